@@ -14,8 +14,8 @@ from urllib.request import url2pathname
 from playwright.sync_api import sync_playwright
 from timing import report
 
+from pestdyn.location import book_root
 from pestdyn.site.browser import launch_chromium
-from pestdyn.site.location import book_root
 
 
 def seconds_to_build(copy: Path) -> float:

@@ -17,8 +17,8 @@ from scipy.integrate import solve_ivp
 from timing import report, seconds
 
 from pestdyn import figures, models, simulate
-from pestdyn.figures.web.embed import ASSETS_TOKEN, STYLE_SHEET, embed, runtime
-from pestdyn.figures.widget import FigureWidget
+from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, STYLE_SHEET, embed, runtime
+from pestdyn.figures.drawing.widget import FigureWidget
 from pestdyn.site.browser import launch_chromium
 
 FIGURE = figures.get("paradox-of-enrichment")

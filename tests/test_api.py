@@ -14,11 +14,11 @@ import pytest
 
 from pestdyn import figures, models
 from pestdyn.cli import _parser
-from pestdyn.dynamics.diffusion import Profiles
-from pestdyn.dynamics.equilibria import Equilibria, Equilibrium
-from pestdyn.dynamics.stages import StageRun
-from pestdyn.dynamics.sweeps import Sweep
-from pestdyn.figures.scene import Scene
+from pestdyn.dynamics.analysis.equilibria import Equilibria, Equilibrium
+from pestdyn.dynamics.solving.diffusion import Profiles
+from pestdyn.dynamics.solving.stages import StageRun
+from pestdyn.dynamics.solving.sweeps import Sweep
+from pestdyn.figures.declaring.scene import Scene
 from pestdyn.inference.estimates import Bootstrap
 from pestdyn.models import staged
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.files import write_atomically
 from pestdyn.forest import published
 from pestdyn.forest.outcome import Outcome, simulate_together

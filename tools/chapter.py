@@ -8,7 +8,6 @@ A stored notebook keeps only printed text, which nbval compares: no images and n
 """
 
 import hashlib
-import re
 import subprocess
 import sys
 import tempfile
@@ -24,27 +23,35 @@ from pestdyn.files import write_atomically
 KERNEL = {"kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}}
 
 
+def _run(notebook: Any, path: Path) -> None:
+    # Stored first, since a figure that differs from the stored chapter's is taken for a reader's change.
+    before = path.read_bytes() if path.exists() else b""
+    write_atomically(path, nbformat.writes(notebook))
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            resources = {"metadata": {"path": scratch}}
+            NotebookClient(
+                notebook, timeout=600, record_timing=False, coalesce_streams=True, resources=resources
+            ).execute()
+    finally:
+        write_atomically(path, before) if before else path.unlink()
+
+
 def run_and_store(notebook: Any, path: Path) -> None:
     """Execute a notebook, strip it, and print what each cell gave."""
     notebook.metadata = nbformat.from_dict(KERNEL)
-    with tempfile.TemporaryDirectory() as scratch:
-        resources = {"metadata": {"path": scratch}}
-        NotebookClient(
-            notebook, timeout=600, record_timing=False, coalesce_streams=True, resources=resources
-        ).execute()
+    _run(notebook, path)
     notebook.metadata, notebook.nbformat_minor = nbformat.from_dict(KERNEL), 5
     seen: list[str] = []
     for cell in notebook.cells:
         cell.id = hashlib.sha256(f"{seen.count(cell.source)}{cell.source}".encode()).hexdigest()[:8]
         seen.append(cell.source)
         tags = set(cell.metadata.get("tags", ()))
-        if re.fullmatch(r'figures\.get\("[\w-]+"\)', cell.source):
-            tags.add("remove-input")
         cell.metadata = {"tags": sorted(tags)} if tags else {}
         for output in cell.get("outputs", ()):
             if "data" in output:
                 output.data, output.metadata = {"text/plain": output.data.get("text/plain", "")}, {}
-            print(f">>> {cell.source.splitlines()[-1]}\n{output.get('text') or output.data['text/plain']}")
+            print(f">>> {cell.source.splitlines()[0]}\n{output.get('text') or output.data['text/plain']}")
         if cell.cell_type == "code" and path.parent.name == "assignments":
             cell.outputs, cell.execution_count = [], None
     write_atomically(path, nbformat.writes(nbformat.from_dict(notebook)) + "\n")

@@ -12,10 +12,10 @@ from pathlib import Path
 from playwright.sync_api import Page, sync_playwright
 
 from pestdyn.files import write_atomically
+from pestdyn.location import book_root
 from pestdyn.site.browser import launch_chromium
 from pestdyn.site.builder import BuildError, run_jupyter_book
 from pestdyn.site.editions import write_edition
-from pestdyn.site.location import book_root
 
 SCREENFUL = 1900
 

@@ -19,12 +19,11 @@ from babel.messages.pofile import read_po, write_po
 
 from pestdyn import Model, figures, models
 from pestdyn.course.source import bundled
-from pestdyn.dynamics.notation import shorthand_words
-from pestdyn.figures.rewording import reworded
+from pestdyn.dynamics.language.notation import shorthand_words
 from pestdyn.files import write_atomically
 from pestdyn.language import catalogue_path, translations
+from pestdyn.location import PACKAGE, book_root
 from pestdyn.site.editions import reworded_file, source_files
-from pestdyn.site.location import PACKAGE, book_root
 
 LANGUAGE = "es"
 HEADER = "# Las plagas y sus enemigos: the Spanish edition. The translation is model-written."
@@ -43,7 +42,7 @@ def _marked(path: Path) -> list[str]:
 
 def _equation_words(model: object) -> list[str]:
     """The words in a model's typeset equations. A stage model shows none."""
-    return shorthand_words(model._parsed) if isinstance(model, Model) else []
+    return shorthand_words(model.parsed) if isinstance(model, Model) else []
 
 
 def _passages() -> Iterator[tuple[str, str]]:
@@ -67,7 +66,6 @@ def _passages() -> Iterator[tuple[str, str]]:
         found += _equation_words(model)
         yield from drained(f"model/{model.name}")
     for figure in map(figures.get, figures.names()):
-        reworded(figure, collect)
         found += _equation_words(figure.model)
         yield from drained(f"figure/{figure.chapter:02d}/{figure.name}")
     for path in [*source_files(book_root()), *bundled().values()]:

@@ -4,13 +4,13 @@ from importlib import import_module
 from types import ModuleType
 
 from pestdyn import models
-from pestdyn.dynamics.longrun import bifurcation, lyapunov
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
-from pestdyn.dynamics.run import Run
-from pestdyn.dynamics.simulation import RunError, simulate
-from pestdyn.dynamics.stages import Stage, StageModel
-from pestdyn.dynamics.sweeps import sweep
+from pestdyn.dynamics.solving.longrun import bifurcation, lyapunov
+from pestdyn.dynamics.solving.run import Run, RunError
+from pestdyn.dynamics.solving.simulation import simulate
+from pestdyn.dynamics.solving.stages import Stage, StageModel
+from pestdyn.dynamics.solving.sweeps import sweep
 from pestdyn.errors import InputError
 from pestdyn.language import use_language
 

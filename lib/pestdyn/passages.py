@@ -6,11 +6,15 @@ Everything else (markup, equations, the code itself) exists once, in the English
 
 import ast
 import io
+import json
 import re
 import tokenize
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 Reword = Callable[[str], str]
+
+FIGURE_TAG, SETUP_TAG = "figure", "figure-setup"
+CODE_WIDTH = 84
 
 _BLOCK = re.compile(
     r"(?P<verbatim>^(?P<fence>```+).*?^(?P=fence)[ \t]*$)"
@@ -33,6 +37,26 @@ _WORDY_CALLS = {
     "set_xlabel",
     "set_ylabel",
     "set_title",
+}
+_FIGURE_KEYWORDS = {
+    "title",
+    "caption",
+    "alt",
+    "label",
+    "note",
+    "names",
+    "ticks",
+    "presets",
+    "time_unit",
+    "unit",
+}
+_FIGURE_ARGUMENTS = {
+    "Axis": (0,),
+    "text": (2,),
+    "choice": (1, 2),
+    "Origin": (3,),
+    "State": (1, 2),
+    "Parameter": (1, 2),
 }
 _MARKER = re.compile(r"# *(noqa|type:|fmt:|(BEGIN |END )?SOLUTION)")
 _EQUATION = re.compile(r"/dt *=|\[t\+1\] *=")
@@ -83,8 +107,64 @@ def _wordy_literals(node: ast.AST, for_people: bool = False) -> Iterator[ast.exp
             )
 
 
-def reword_code(source: str, reword: Reword) -> str:
-    """A code cell in other words. A string is handed over as it is written, quotation marks and all."""
+def _reads_as_prose(text: str) -> bool:
+    """Whether a string is a sentence or a name with a capital, as a formula or a column's name never is."""
+    try:
+        ast.parse(f"({text}\n)")
+    except SyntaxError:
+        return bool(re.search(r"\s", text)) and not re.search(r"(?m)^\s*[\w/\[\]+]+ = .*\n", text)
+    return bool(re.match(r"[A-Z][a-z]{2}", text))
+
+
+def _figure_literals(node: ast.AST, for_people: bool = False) -> Iterator[ast.expr]:
+    """The words in a figure's declaration, which also holds formulas, colours and columns' names as strings."""
+    if isinstance(node, ast.JoinedStr):
+        sample = "".join(str(part.value) if isinstance(part, ast.Constant) else "x" for part in node.values)
+        if (for_people or _reads_as_prose(sample)) and _is_wordy(node, True):
+            yield node
+    elif isinstance(node, ast.Constant):
+        if (
+            isinstance(node.value, str)
+            and (for_people or _reads_as_prose(node.value))
+            and _is_wordy(node, True)
+        ):
+            yield node
+    elif isinstance(node, ast.Call):
+        wordy = _FIGURE_ARGUMENTS.get(ast.unparse(node.func).rpartition(".")[2], ())
+        yield from _figure_literals(node.func)
+        for place, argument in enumerate(node.args):
+            yield from _figure_literals(argument, place in wordy)
+        for keyword in node.keywords:
+            # The keys of a preset's own settings are controls.
+            if keyword.arg == "presets" and isinstance(keyword.value, ast.Dict):
+                yield from (
+                    found for key in keyword.value.keys if key for found in _figure_literals(key, True)
+                )
+            else:
+                yield from _figure_literals(keyword.value, keyword.arg in _FIGURE_KEYWORDS)
+    else:
+        holds_words = isinstance(node, ast.List | ast.Tuple | ast.Dict | ast.IfExp)
+        for child in ast.iter_child_nodes(node):
+            yield from _figure_literals(child, for_people and holds_words)
+
+
+def string_literal(text: str, before: str, may_wrap: bool) -> str:
+    """Python for a string that follows `before` on its line, in pieces that fit the page if it may be wrapped."""
+    indent = " " * (len(before) - len(before.lstrip()))
+    width = CODE_WIDTH - 3 if may_wrap else len(before + text) + 1
+    pieces, room = [""], width - len(before)
+    for word in re.findall(r"\s*\S+\s*", text):
+        if pieces[-1] and len(pieces[-1] + word) > room:
+            pieces, room = [*pieces, ""], width - len(indent)
+        pieces[-1] += word
+    return f"\n{indent}".join(json.dumps(piece, ensure_ascii=False) for piece in pieces)
+
+
+def reword_code(source: str, reword: Reword, *, declares_figures: bool = False) -> str:
+    """A code cell in other words.
+
+    A string is handed over as it is written, quotation marks and all; a figure's plain string, as its text.
+    """
     try:
         tree = ast.parse(source)
     except SyntaxError:
@@ -98,10 +178,13 @@ def reword_code(source: str, reword: Reword) -> str:
         assert row is not None and column is not None
         return offset(row, len(lines[row - 1].encode()[:column].decode()))
 
-    spans = [
-        (from_bytes(n.lineno, n.col_offset), from_bytes(n.end_lineno, n.end_col_offset))
-        for n in _wordy_literals(tree)
-    ]
+    spans, texts = [], {}
+    for node in (_figure_literals if declares_figures else _wordy_literals)(tree):
+        spans.append(
+            (from_bytes(node.lineno, node.col_offset), from_bytes(node.end_lineno, node.end_col_offset))
+        )
+        if declares_figures and isinstance(node, ast.Constant):
+            texts[spans[-1]] = str(node.value)
     for token in tokenize.generate_tokens(io.StringIO(source).readline):
         start = offset(*token.start)
         if (
@@ -112,11 +195,20 @@ def reword_code(source: str, reword: Reword) -> str:
             spans.append((start, offset(*token.end)))
     pieces, position = [], 0
     for start, end in sorted(spans):
-        pieces += [source[position:start], reword(source[start:end])]
+        written = source[start:end]
+        if (text := texts.get((start, end))) is None:
+            written = reword(written)
+        elif (other := reword(text)) != text:
+            before = source[:start].rpartition("\n")[2]
+            # A string that begins its line, or follows only a keyword there, is inside brackets.
+            written = string_literal(other, before, bool(re.fullmatch(r" +(\w+=)?", before)))
+        pieces += [source[position:start], written]
         position = end
     return "".join(pieces) + source[position:]
 
 
-def reword_cell(kind: str, source: str, reword: Reword) -> str:
+def reword_cell(kind: str, source: str, reword: Reword, tags: Collection[str] = ()) -> str:
     """A notebook's cell in other words."""
-    return reword_code(source, reword) if kind == "code" else reword_markdown(source, reword)
+    if kind != "code":
+        return reword_markdown(source, reword)
+    return reword_code(source, reword, declares_figures=FIGURE_TAG in tags or SETUP_TAG in tags)

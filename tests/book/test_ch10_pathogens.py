@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from pestdyn import Model, Parameter, data, figures, models, simulate
-from pestdyn.site.location import book_root
+from pestdyn.location import book_root
 
 BUDMOTH = models.anderson_may
 THRESHOLD = 3 * 17.3 / (1e-10 * (1e6 - 17.3))

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from pestdyn import InputError, Model, State, figures, models, simulate
+from pestdyn.location import book_root
 from pestdyn.models.space import lattice, lattice_lifetimes, spread
-from pestdyn.site.location import book_root
 
 
 def invasion(r, D, K=1):

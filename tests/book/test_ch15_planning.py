@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from pestdyn.figures.catalogue.ch15_planning import _search
 from pytest import approx
 
 from pestdyn import forest
-from pestdyn.figures.catalogue.ch15_planning import _search
 
 FOREST, PRICES = forest.default_scenario(), forest.Prices(foliage=0.1, parasitoid=0.2, visit=20)
 

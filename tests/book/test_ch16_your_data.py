@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import optimize
 
 from pestdyn import analyses
-from pestdyn.site.location import book_root
+from pestdyn.location import book_root
 from pestdyn.site.myst import prose
 
 APHIDS = {"time": "fecha", "columns": {"N": "afidos"}, "scale": "log"}

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pestdyn import figures
-from pestdyn.site.location import book_root, chapter_files
+from pestdyn.location import book_root, chapter_files
 from pestdyn.site.myst import corrections, prose
 from pestdyn.site.notebooks import plain_notebook
 

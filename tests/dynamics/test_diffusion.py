@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from pestdyn import InputError, models, simulate
-from pestdyn.dynamics.diffusion import spread
+from pestdyn.dynamics.solving.diffusion import spread
 
 SETTINGS = {"D": {"N": 2}, "release": {"N": 1}, "radius": 0.3, "extent": 40, "until": 10, "rings": 160}
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import convolve2d
 
-from pestdyn.dynamics.dispersal import disperse, neighbour_sum
+from pestdyn.dynamics.solving.dispersal import disperse, neighbour_sum
 
 every_shape = pytest.mark.parametrize("shape", [(1, 1), (1, 5), (5, 1), (2, 2), (2, 7), (9, 6)])
 every_radius = pytest.mark.parametrize("radius", [1, 2, 3, 12])

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy.optimize import fsolve
 
 from pestdyn import InputError, Parameter
-from pestdyn.dynamics.run import mean_period
-from pestdyn.dynamics.stages import Stage, StageModel
+from pestdyn.dynamics.solving.run import mean_period
+from pestdyn.dynamics.solving.stages import Stage, StageModel
 from pestdyn.models.staged import briggs, red_scale
 
 P_STAR, E_STAR = (np.log(33) - 0.1) / 0.5, 8 * np.exp(0.04)

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from pestdyn import InputError, Model, Parameter, State, models, simulate, sweep
-from pestdyn.dynamics import sweeps
-from pestdyn.dynamics.stacked import integrate_stack
+from pestdyn.dynamics.solving import sweeps
+from pestdyn.dynamics.solving.stacked import integrate_stack
 
 EXPLOSIVE = Model(
     "explosive", "dN/dt = r*N**2", states={"N": State(1, "pests")}, parameters={"r": Parameter(1, "rate")}
@@ -59,7 +59,7 @@ def test_the_times_within_a_long_step_are_as_accurate_as_its_ends():
 
 def test_inflows_are_stacked_and_a_stiff_member_is_handed_to_the_stiff_solver():
     columns = {"m": np.array([1, 1e7]), "L": np.zeros(2), "A": np.ones(2)}
-    assert np.isnan(integrate_stack(STAGES._parsed, columns, np.array([0, 10.0]))[:, 1, 0]).tolist() == [0, 1]
+    assert np.isnan(integrate_stack(STAGES.parsed, columns, np.array([0, 10.0]))[:, 1, 0]).tolist() == [0, 1]
     for _, run in sweep(STAGES, {"m": [1, 1e7]}, until=10, points=21):
         assert run.array == pytest.approx(simulate(run.model, until=10, points=21).array, rel=1e-6)
 

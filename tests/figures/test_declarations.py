@@ -4,7 +4,7 @@ from pytest import approx
 
 from pestdyn import InputError, Model, Parameter, State, figures, models, simulate
 from pestdyn.figures import kit
-from pestdyn.figures.words import format_number
+from pestdyn.figures.declaring.words import format_number
 
 AXIS = kit.Axis("x", 0, 10)
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from pestdyn import figures, models
-from pestdyn.figures.artists import positions
-from pestdyn.figures.scene import compute_scene
-from pestdyn.figures.widget import FigureWidget
+from pestdyn.figures.declaring.scene import compute_scene
+from pestdyn.figures.drawing.artists import positions
+from pestdyn.figures.drawing.widget import FigureWidget
 
 
 def is_visible(panel, drawn):

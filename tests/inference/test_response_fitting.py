@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 from pestdyn import InputError
 from pestdyn.inference.responses import compare_groups, compare_models, fit_response, juliano_test
-from pestdyn.inference.trials import RESPONSES
+from pestdyn.inference.responses.trials import RESPONSES
 
 OFFERED = np.repeat([2, 4, 8, 16, 32, 64], 8)
 

@@ -188,7 +188,7 @@ def test_trouble_is_put_into_words(monkeypatch):
     hidden = fit_series(models.nicholson_bailey, T, {"N": hosts}, scale="log")
     assert [name for name, (_, high) in hidden.intervals.items() if high == np.inf] == ["a", "c", "P"]
 
-    monkeypatch.setattr("pestdyn.inference.series.promising", lambda squares, cloud, time: cloud[-1:])
+    monkeypatch.setattr("pestdyn.inference.series.fitting.promising", lambda squares, cloud, time: cloud[-1:])
     minimise = optimiser.minimise
     monkeypatch.setattr(
         optimiser, "minimise", lambda *given, **options: minimise(*given, **options | {"rounds": 1})
@@ -199,7 +199,7 @@ def test_trouble_is_put_into_words(monkeypatch):
 def test_a_fit_that_runs_out_of_time_says_so(monkeypatch):
     fit = partial(fit_series, models.geometric, T, {"N": GROWING}, scale="log")
     full, ticks = fit(), itertools.count()
-    monkeypatch.setattr("pestdyn.inference.squares.thread_time", lambda: next(ticks))
+    monkeypatch.setattr("pestdyn.inference.series.squares.thread_time", lambda: next(ticks))
     stopped = fit(time_limit=3)
     assert not stopped.converged
     assert "cut short after 3 seconds" in stopped.warnings[0]
@@ -208,7 +208,7 @@ def test_a_fit_that_runs_out_of_time_says_so(monkeypatch):
     assert -np.inf < stopped.log_likelihood <= full.log_likelihood + 1e-6
 
     # This clock stops with the search's half of the time spent.
-    monkeypatch.setattr("pestdyn.inference.squares.thread_time", partial(next, iter([0, 0]), 40))
+    monkeypatch.setattr("pestdyn.inference.series.squares.thread_time", partial(next, iter([0, 0]), 40))
     hurried = fit()
     assert hurried.converged
     assert "a better fit may exist" in hurried.warnings[0]

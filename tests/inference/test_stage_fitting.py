@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from pestdyn import InputError, Parameter, models, simulate, sweep
-from pestdyn.dynamics.stages import Stage, StageModel
+from pestdyn.dynamics.solving.stages import Stage, StageModel
 from pestdyn.inference.series import fit_series
 from pestdyn.models.staged import briggs, red_scale
 

@@ -7,8 +7,9 @@ import pytest
 from filelock import FileLock
 
 from pestdyn.language import LANGUAGES
+from pestdyn.location import book_root
 from pestdyn.site.browser import find_chromium
-from pestdyn.site.location import book_root, subfolder
+from pestdyn.site.location import subfolder
 from pestdyn.site.server import loopback_server
 
 

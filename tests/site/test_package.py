@@ -8,7 +8,7 @@ import urllib.request
 
 import pytest
 
-from pestdyn.site.location import book_root, chapter_files
+from pestdyn.location import book_root, chapter_files
 
 
 def test_the_installed_wheel_opens_the_book_without_building_again(installed):

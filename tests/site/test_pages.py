@@ -10,7 +10,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from pestdyn import figures
-from pestdyn.site.location import book_root, chapter_files
+from pestdyn.location import book_root, chapter_files
 from pestdyn.site.myst import corrections
 
 PAGES = sorted(path.stem for path in (book_root() / "book").iterdir() if path.suffix in (".ipynb", ".md"))

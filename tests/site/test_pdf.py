@@ -7,8 +7,8 @@ from pypdfium2 import PdfDocument
 
 from pestdyn import figures
 from pestdyn.language import speaking
+from pestdyn.location import chapter_files
 from pestdyn.site.browser import find_chromium
-from pestdyn.site.location import chapter_files
 
 
 def letters(text):

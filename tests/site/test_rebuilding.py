@@ -1,9 +1,9 @@
 """Building again in a checkout that has been used."""
 
 from pestdyn.files import write_atomically
+from pestdyn.location import book_root
 from pestdyn.site.builder import run_jupyter_book
 from pestdyn.site.editions import write_edition
-from pestdyn.site.location import book_root
 
 
 def test_files_outside_the_book_neither_break_a_build_nor_start_it_over(tmp_path):

@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 
 from pestdyn import figures
 from pestdyn.language import speaking, translations
-from pestdyn.site.location import book_root, chapter_files
+from pestdyn.location import book_root, chapter_files
 
 TOOL = runpy.run_path(str(book_root() / "tools" / "translate.py"))
 

@@ -22,17 +22,18 @@ from pestdyn.analyses.selection import (
     without_missing,
 )
 from pestdyn.analyses.timing import Step, Times, generation_notes, times_of
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.stages import StageModel
+from pestdyn.dynamics.solving.stages import StageModel
 from pestdyn.errors import InputError
 from pestdyn.inference import density, series
+from pestdyn.inference.series.fitting import TIME_LIMIT
 from pestdyn.language import tr
 from pestdyn.tables import Table
 from pestdyn.tables.wording import rows_named
 
 if TYPE_CHECKING:
-    from pestdyn.figures.axes import Panel
+    from pestdyn.figures.declaring.panels import Panel
 
 
 def _side_by_side(
@@ -98,7 +99,7 @@ def fit_series(
     bootstrap: int = 0,
     seed: int = 0,
     level: float = 0.95,
-    time_limit: float = series.TIME_LIMIT,
+    time_limit: float = TIME_LIMIT,
     logged: str | int | None = None,
     step: Step = None,
     species: str | None = None,
@@ -144,7 +145,7 @@ def fit_series(
             rows += [[label, *row] for row in sorted(values, key=lambda row: row[0])]
 
         def panels() -> list["Panel"]:
-            from pestdyn.figures.results import series_panels
+            from pestdyn.analyses.plots import series_panels
 
             return series_panels(fit, resampled, times.label, names)
 
@@ -220,7 +221,7 @@ def density_tests(
         rows = [["time", "count", "growth"], *zip(when, counts, growth, strict=True)]
 
         def panels() -> list["Panel"]:
-            from pestdyn.figures.results import density_panels
+            from pestdyn.analyses.plots import density_panels
 
             return density_panels(report, when, shifted, growth, times.label, name)
 

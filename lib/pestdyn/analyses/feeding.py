@@ -19,13 +19,13 @@ from pestdyn.analyses.selection import (
 )
 from pestdyn.errors import InputError
 from pestdyn.inference import responses
-from pestdyn.inference.trials import MAX_PREY, RESPONSES
+from pestdyn.inference.responses.trials import MAX_PREY, RESPONSES
 from pestdyn.language import tr
 from pestdyn.tables import Table
 from pestdyn.tables.wording import quoted, rows_named
 
 if TYPE_CHECKING:
-    from pestdyn.figures.axes import Panel
+    from pestdyn.figures.declaring.panels import Panel
 
 
 def _trials(table: Table, offered: str, eaten: str, duration: float | str, *, capped: bool) -> Table:
@@ -144,7 +144,7 @@ def fit_response(
         rows += [[name, *row] for row in zip(*columns, strict=True)]
 
     def panels() -> list["Panel"]:
-        from pestdyn.figures.results import response_panels
+        from pestdyn.analyses.plots import response_panels
 
         return response_panels(fits, bands)
 

@@ -16,9 +16,9 @@ from pestdyn.analyses.selection import BASES
 from pestdyn.analyses.stages import life_table
 from pestdyn.analyses.timing import DAYS
 from pestdyn.errors import InputError
-from pestdyn.figures.image import Picture
-from pestdyn.inference.series_fit import METHODS, SCALES
-from pestdyn.inference.trials import LIKELIHOODS, RESPONSES
+from pestdyn.figures.drawing.image import Picture
+from pestdyn.inference.responses.trials import LIKELIHOODS, RESPONSES
+from pestdyn.inference.series.result import METHODS, SCALES
 from pestdyn.language import tr
 from pestdyn.tables import Table, read_table
 from pestdyn.tables.dates import ORDERS

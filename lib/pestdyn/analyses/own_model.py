@@ -3,10 +3,10 @@
 import keyword
 import re
 
-from pestdyn.dynamics.equations import RESERVED
+from pestdyn.dynamics.language.equations import RESERVED
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
-from pestdyn.dynamics.stages import StageModel
+from pestdyn.dynamics.solving.stages import StageModel
 from pestdyn.errors import InputError
 from pestdyn.language import tr
 from pestdyn.models.staged import any_model

@@ -15,7 +15,7 @@ from pestdyn.tables.wording import quoted
 from pestdyn.tables.writing import csv_text, refuse_to_overwrite
 
 if TYPE_CHECKING:
-    from pestdyn.figures.axes import Panel
+    from pestdyn.figures.declaring.panels import Panel
     from pestdyn.figures.figure import Figure
 
 MAX_PANELS = 48
@@ -71,14 +71,14 @@ class Analysis:
         """The numbers behind the figure, for a spreadsheet. With a `path` they are also saved."""
         header, *rows = self._findings.rows
         if path is not None:
-            refuse_to_overwrite(self._table._path, Path(path))
+            refuse_to_overwrite(self._table.path, Path(path))
             write_csv(path, header, rows)
         return csv_text(header, rows)
 
     @cached_property
     def figure(self) -> "Figure":
         """The data with the result drawn over them. Its `save` writes PNG, SVG or PDF."""
-        from pestdyn.figures.results import figure_of
+        from pestdyn.analyses.plots import figure_of
 
         panels = self._findings.panels()
         if len(panels) > MAX_PANELS:

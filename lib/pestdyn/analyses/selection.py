@@ -11,7 +11,7 @@ import pandas as pd
 
 from pestdyn.analyses.result import Findings, separately
 from pestdyn.analyses.totals import without_totals
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, unknown
 from pestdyn.language import tr
 from pestdyn.tables import Table, read_table

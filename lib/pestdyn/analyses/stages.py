@@ -30,7 +30,7 @@ from pestdyn.tables.summaries import names_a_summary
 from pestdyn.tables.wording import listed, quoted, rows_named
 
 if TYPE_CHECKING:
-    from pestdyn.figures.axes import Panel
+    from pestdyn.figures.declaring.panels import Panel
 
 MAX_STAGES = 50
 MAX_GENERATIONS = 10_000
@@ -148,7 +148,7 @@ def _findings(entering: pd.DataFrame) -> Findings:
         rows += [[generation, *row] for row in zip(entering.columns, numbers, k, strict=True)]
 
     def panels() -> list["Panel"]:
-        from pestdyn.figures.results import life_table_panels
+        from pestdyn.analyses.plots import life_table_panels
 
         return life_table_panels(average, factors)
 

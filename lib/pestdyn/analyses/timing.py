@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pestdyn.analyses.selection import noted, refuse, without_missing
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, finite_number, unknown
 from pestdyn.language import tr
 from pestdyn.tables import Table

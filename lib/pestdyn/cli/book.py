@@ -6,7 +6,7 @@ import webbrowser
 from pathlib import Path
 
 from pestdyn.cli.common import Commands, Options, add_command, print_json, say
-from pestdyn.dynamics.display import text_table
+from pestdyn.display import text_table
 from pestdyn.language import LANGUAGES, speaking
 
 

@@ -2,7 +2,7 @@
 
 from pestdyn.cli.common import Commands, Options, add_command, say
 from pestdyn.cli.reading import add_reading_options, reading_options
-from pestdyn.dynamics.display import text_table
+from pestdyn.display import text_table
 from pestdyn.errors import InputError
 from pestdyn.language import LANGUAGES
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from pestdyn import InputError, Model, RunError, simulate
 from pestdyn.cli.common import Commands, Options, add_command, assignments, print_json, say
-from pestdyn.dynamics.display import text_table
-from pestdyn.dynamics.simulation import MAX_POINTS
-from pestdyn.dynamics.stages import StageModel, StageRun
+from pestdyn.display import text_table
+from pestdyn.dynamics.solving.simulation import MAX_POINTS
+from pestdyn.dynamics.solving.stages import StageModel, StageRun
 from pestdyn.errors import whole_number
 from pestdyn.models.staged import any_model, every_name
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pestdyn.course.folder import Key
 from pestdyn.course.roster import Student
-from pestdyn.dynamics.display import html_table
+from pestdyn.display import html_table
 from pestdyn.files import write_atomically
 from pestdyn.language import tr
 

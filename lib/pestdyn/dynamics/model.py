@@ -1,17 +1,18 @@
 """A model: its equations, written once, and the names in them."""
 
+import math
 import textwrap
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from html import escape
 
-from pestdyn.dynamics import notation
-from pestdyn.dynamics.display import html_table, text_table
-from pestdyn.dynamics.equations import Equations, read_equations
-from pestdyn.dynamics.equilibria import Equilibria, find_equilibria
-from pestdyn.dynamics.formulas import Array
-from pestdyn.dynamics.isoclines import find_isoclines
-from pestdyn.dynamics.quantities import Parameter, State
+from pestdyn.display import html_table, text_table
+from pestdyn.dynamics.analysis.equilibria import Equilibria, find_equilibria
+from pestdyn.dynamics.analysis.isoclines import find_isoclines
+from pestdyn.dynamics.language import notation
+from pestdyn.dynamics.language.equations import Equations, UnknownNameError, changing_names, read_equations
+from pestdyn.dynamics.language.formulas import Array
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.errors import InputError, finite_number, unknown
 from pestdyn.language import tr
 
@@ -45,16 +46,17 @@ class Model:
                 raise InputError(f"The starting density of {name} cannot be negative ({state.start:g}).")
         if not self.time_unit:
             object.__setattr__(self, "time_unit", "generations" if self.discrete else "time units")
-        self._parsed  # noqa: B018 (a mistake in the equations should surface where they are written)
+        self.parsed  # noqa: B018 (a mistake in the equations should surface where they are written)
 
     @property
-    def _parsed(self) -> Equations:
+    def parsed(self) -> Equations:
+        """The checked equations, for the rest of the library. Their form may change between releases."""
         return read_equations(self.equations, tuple(self.states), tuple(self.parameters))
 
     @property
     def discrete(self) -> bool:
         """Whether the model is a map, stepping from one generation to the next."""
-        return self._parsed.discrete
+        return self.parsed.discrete
 
     @property
     def values(self) -> dict[str, float]:
@@ -69,7 +71,7 @@ class Model:
     @property
     def latex(self) -> str:
         """The equations in LaTeX, with their words in the current language."""
-        return notation.latex(self._parsed)
+        return notation.latex(self.parsed)
 
     def with_values(self, /, **values: float) -> "Model":
         """The same model with some parameters changed."""
@@ -89,15 +91,48 @@ class Model:
             states[name] = replace(states[name], start=density)
         return replace(self, states=states)
 
+    def with_equations(self, equations: str, /, **new: float | State | Parameter) -> "Model":
+        """The same states and parameters under other equations. Give each new name a value, as in `h=0.1`.
+
+        A state that no longer has an equation is left out.
+        """
+        changing = changing_names(equations)
+        states = {name: state for name, state in self.states.items() if name in changing}
+        parameters = dict(self.parameters)
+        for name, given in new.items():
+            if isinstance(given, State):
+                states[name] = given
+            elif isinstance(given, Parameter):
+                parameters[name] = given
+            elif name in changing:
+                states[name] = replace(states.get(name, State(0, name)), start=given)
+            else:
+                parameters[name] = replace(
+                    parameters.get(name, Parameter(0, name, at_least=-math.inf)), value=given
+                )
+        try:
+            model = replace(self, equations=equations, states=states, parameters=parameters)
+        except UnknownNameError as error:
+            raise InputError(
+                f"{error} If it is new, give it a value after the equations, as in "
+                f'with_equations("...", {error.name}=0.1).'
+            ) from None
+        is_same = model.parsed.formulas == self.parsed.formulas
+        return (
+            model
+            if is_same
+            else replace(model, name=f"changed-{self.name.removeprefix('changed-')}", title="")
+        )
+
     def formula(self, name: str) -> str:
         """The right-hand side for a state or a shorthand, with all shorthands written out."""
-        if name not in self._parsed.formulas:
-            raise unknown("equation", name, self._parsed.formulas)
-        return self._parsed.formulas[name]
+        if name not in self.parsed.formulas:
+            raise unknown("equation", name, self.parsed.formulas)
+        return self.parsed.formulas[name]
 
     def equilibria(self) -> Equilibria:
         """Every equilibrium without a negative density, and its stability. Noise is left out."""
-        return find_equilibria(self._parsed, self.values, self.start)
+        return find_equilibria(self.parsed, self.values, self.start)
 
     def isoclines(self, /, **ranges: tuple[float, float]) -> dict[str, list[Array]]:
         """Where each of two populations holds steady, as in `isoclines(N=(0, 10), P=(0, 5))`.
@@ -105,7 +140,7 @@ class Model:
         Each state gets a list of curves, and each curve has a column per range. Any further state is
         held at its starting density.
         """
-        return find_isoclines(self._parsed, self.values | self.start, ranges)
+        return find_isoclines(self.parsed, self.values | self.start, ranges)
 
     def _table(self) -> tuple[list[str], list[list[str]]]:
         states = [

@@ -1,113 +1,30 @@
 """A figure: declared once, then drawn as an image, a notebook widget or a live web figure."""
 
 import os
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pestdyn.dynamics.model import Model
-from pestdyn.errors import InputError, finite_number, unknown
-from pestdyn.figures.axes import Panel
-from pestdyn.figures.controls import Control, start_name
-from pestdyn.figures.origin import Origin
-from pestdyn.figures.scene import Scene, compute_scene
-from pestdyn.figures.sources import Computed, Formula, ModelSource, Source, Summary
+from pestdyn.errors import finite_number, unknown
+from pestdyn.figures.declaring.declaration import Declaration
+from pestdyn.figures.declaring.scene import Scene, compute_scene
+from pestdyn.figures.edits import beside_the_book
 from pestdyn.files import write_atomically
-from pestdyn.language import tr
 
 # Set while the site is being built, to the folder that takes images and recordings.
 ASSETS_VARIABLE = "PESTDYN_SITE_ASSETS"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Figure:
-    """Panels, the controls that change them, and a line of words on what is happening.
+class Figure(Declaration):
+    """A declaration that can work itself out, save itself and show itself in a notebook.
 
-    `model` lends its parameters to every formula, and its equations to the figure's foot. `facts` are named
-    numbers, worked out in order, that later formulas can read. `words` is a sentence, or a list of (condition,
-    sentence) pairs that may end in a plain sentence; the first that holds is shown. `alt` describes the picture
-    for someone who cannot see it.
+    A changed copy of one of the book's figures keeps only the words that were written for the change.
     """
 
-    name: str
-    _: KW_ONLY
-    title: str
-    panels: Sequence[Panel]
-    alt: str
-    caption: str = ""
-    origin: Origin | None = None
-    model: Model | None = None
-    controls: Sequence[Control] = ()
-    presets: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    facts: Mapping[str, Formula | Summary] = field(default_factory=dict)
-    words: str | Sequence[tuple[str, str] | str] = ()
-    columns: int = 2
-    chapter: int | None = None
-
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", self.name):
-            raise InputError(f"A figure's name is lower-case words joined by hyphens, not {self.name!r}.")
-        names = [control.name for control in self.controls]
-        recorded = [
-            name for source in self.sources() if isinstance(source, Computed) for name in source.arguments
-        ]
-        for name in (*recorded, *(name for preset in self.presets.values() for name in preset)):
-            if name not in names:
-                raise unknown("control", name, names)
-        models = [self.model] if self.model else []
-        models += [source.model for source in self.sources() if isinstance(source, ModelSource)]
-        completed = [
-            control.completed(models, (p[control.name] for p in self.presets.values() if control.name in p))
-            for control in self.controls
-        ]
-        object.__setattr__(self, "controls", completed)
-        object.__setattr__(self, "columns", min(self.columns, len(self.panels)))
-
-    def direct_sources(self) -> list[Source]:
-        """The sources that marks and facts name."""
-        of_marks = [mark.source for panel in self.panels for mark in panel.marks if mark.source]
-        of_facts = [fact.source for fact in self.facts.values() if isinstance(fact, Summary)]
-        return list(dict.fromkeys(of_marks + of_facts))
-
-    def sources(self) -> list[Source]:
-        """Every source, including those inside others."""
-
-        def walk(sources: Iterable[Source]) -> list[Source]:
-            return [found for source in sources for found in (*walk(source.parts()), source)]
-
-        return list(dict.fromkeys(walk(self.direct_sources())))
-
-    @property
-    def constants(self) -> dict[str, float]:
-        """The model's own values, which formulas read when no control sets them."""
-        if self.model is None:
-            return {}
-        return self.model.values | {start_name(state): x for state, x in self.model.start.items()}
-
-    @property
-    def defaults(self) -> dict[str, float]:
-        """Where each control starts."""
-        return {control.name: control.value or 0.0 for control in self.controls}
-
-    @property
-    def cases(self) -> list[tuple[str, str]]:
-        """`words` as (condition, sentence) pairs."""
-        words = [self.words] if isinstance(self.words, str) else self.words
-        return [("1", case) if isinstance(case, str) else case for case in words]
-
-    @property
-    def online(self) -> str:
-        """How the figure behaves on the site: "live", "recorded" or "static"."""
-        if any(isinstance(source, Computed) and source.arguments for source in self.sources()):
-            return "recorded"
-        return "live" if self.controls else "static"
-
-    @property
-    def credit(self) -> str:
-        """The caption's last sentence, which says where the figure comes from."""
-        return str(self.origin) if self.origin else tr("Our own figure.") if self.chapter else ""
+        super().__post_init__()
+        self._set(**beside_the_book(self))
 
     def scene(self, /, **settings: float) -> Scene:
         """The figure's numbers and words, with some controls moved."""
@@ -119,7 +36,7 @@ class Figure:
 
     def save(self, path: str | os.PathLike[str], /, **settings: float) -> None:
         """Write the figure as SVG, PNG or PDF, with its title and credit, ready for a slide."""
-        from pestdyn.figures.image import FORMATS, Picture
+        from pestdyn.figures.drawing.image import FORMATS, Picture
 
         suffix = Path(path).suffix.lstrip(".").lower()
         if suffix not in FORMATS:
@@ -131,9 +48,9 @@ class Figure:
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         if assets := os.environ.get(ASSETS_VARIABLE):
-            from pestdyn.figures.web.embed import embed
+            from pestdyn.figures.drawing.web.embed import embed
 
             return {"text/html": embed(self, Path(assets))}
-        from pestdyn.figures.widget import FigureWidget
+        from pestdyn.figures.drawing.widget import FigureWidget
 
         return FigureWidget(self).mime_bundle()

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.figures import kit
-from pestdyn.figures.image import Picture
+from pestdyn.figures.drawing.image import Picture
 from pestdyn.forest import Outcome, Scenario
 
 MAX_PIXELS = 200

@@ -1,11 +1,11 @@
 """Everything that a figure is declared with, in one place."""
 
-from pestdyn.figures.axes import Axis, Panel
-from pestdyn.figures.controls import choice, slider
-from pestdyn.figures.figure import Figure
-from pestdyn.figures.marks import arrows, band, bars, dots, heat, line, shape, text
-from pestdyn.figures.origin import Origin
-from pestdyn.figures.panels import (
+from pestdyn.figures.declaring.axes import Axis
+from pestdyn.figures.declaring.controls import choice, slider
+from pestdyn.figures.declaring.marks import arrows, band, bars, dots, heat, line, shape, text
+from pestdyn.figures.declaring.origin import Origin
+from pestdyn.figures.declaring.panels import Panel
+from pestdyn.figures.declaring.ready_made import (
     bifurcation_diagram,
     cobweb,
     drawing,
@@ -17,7 +17,7 @@ from pestdyn.figures.panels import (
     time_series,
     upright,
 )
-from pestdyn.figures.sources import (
+from pestdyn.figures.declaring.sources import (
     Computed,
     Grid,
     RestPoints,
@@ -28,6 +28,7 @@ from pestdyn.figures.sources import (
     Trajectory,
     ZeroLine,
 )
+from pestdyn.figures.figure import Figure
 
 __all__ = [
     "Axis",

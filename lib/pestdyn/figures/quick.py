@@ -6,15 +6,17 @@ import re
 import numpy as np
 
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.run import Run
-from pestdyn.dynamics.simulation import RunError, simulate
+from pestdyn.dynamics.solving.run import Run, RunError
+from pestdyn.dynamics.solving.simulation import simulate
 from pestdyn.errors import InputError, interval, unknown
-from pestdyn.figures.axes import Axis, Panel
-from pestdyn.figures.controls import slider, start_name
+from pestdyn.figures.declaring.axes import Axis
+from pestdyn.figures.declaring.controls import slider, start_name
+from pestdyn.figures.declaring.marks import line
+from pestdyn.figures.declaring.panels import Panel
+from pestdyn.figures.declaring.ready_made import cobweb, phase_plane, state_colours, time_label, time_series
+from pestdyn.figures.declaring.scope import Formula
+from pestdyn.figures.declaring.sources import Summary, Trajectory
 from pestdyn.figures.figure import Figure
-from pestdyn.figures.marks import line
-from pestdyn.figures.panels import cobweb, phase_plane, state_colours, time_label, time_series
-from pestdyn.figures.sources import Formula, Summary, Trajectory
 from pestdyn.language import tr
 
 MAX_PLOTTED_POINTS = 200_000
@@ -81,7 +83,7 @@ def explore(
         low, high = interval(name, ends)
         controls.append(slider(name, low, high, value=min(max(model.values[name], low), high)))
 
-    states, equations = list(model.states), model._parsed
+    states, equations = list(model.states), model.parsed
     run = Trajectory(model, until=until)
     axes = [_density_axis(model, [state], usual[state], log=log, room=1.5) for state in states]
     panels = [time_series(run, _density_axis(model, states, usual.array, log=log, room=1.5))]

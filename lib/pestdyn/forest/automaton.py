@@ -4,17 +4,14 @@ Grids have the shape (scenarios, rows, columns), so that a search can run many s
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pestdyn.dynamics.dispersal import disperse, neighbour_sum
-from pestdyn.dynamics.formulas import Array
-from pestdyn.forest.stands import foliage_table
-
-if TYPE_CHECKING:
-    from pestdyn.forest.scenario import Scenario
+from pestdyn.dynamics.language.formulas import Array
+from pestdyn.dynamics.solving.dispersal import disperse, neighbour_sum
+from pestdyn.forest.stands import Stand, foliage_table
 
 # Stands in for a capacity of zero as a divisor: the crowding is then so great that no pest breeds.
 _STARVATION = 1e-250
@@ -22,6 +19,19 @@ _STARVATION = 1e-250
 _ROUNDING = 1e-16
 
 Values = Mapping[str, Any]
+
+
+class Forest(Protocol):
+    """What the rules read of a scenario."""
+
+    @property
+    def stand_map(self) -> NDArray[Any]: ...
+    @property
+    def stands(self) -> Mapping[str, Stand]: ...
+    @property
+    def pests(self) -> Array: ...
+    @property
+    def values(self) -> Values: ...
 
 
 class Layers(NamedTuple):
@@ -33,7 +43,7 @@ class Layers(NamedTuple):
     released: Array
 
 
-def _stacked(scenarios: Sequence["Scenario"]) -> dict[str, Any]:
+def _stacked(scenarios: Sequence[Forest]) -> dict[str, Any]:
     """Each setting as one value if the scenarios agree, and otherwise as one for each."""
     columns = {name: [each.values[name] for each in scenarios] for name in scenarios[0].values}
     return {
@@ -118,11 +128,11 @@ def _step(now: Layers, period: int, values: Values) -> tuple[Array, Array, Array
     return pest, parasitoid, released
 
 
-def _felled(scenario: "Scenario", period: int) -> NDArray[np.bool_]:
+def _felled(scenario: Forest, period: int) -> NDArray[np.bool_]:
     return np.array([False, *(period in stand.harvests for stand in scenario.stands.values())])
 
 
-def unfold(scenarios: Sequence["Scenario"]) -> Iterator[Layers]:
+def unfold(scenarios: Sequence[Forest]) -> Iterator[Layers]:
     """Each period in turn, from 0. The scenarios share their map, periods and radius."""
     values, stand_map = _stacked(scenarios), scenarios[0].stand_map
     # Equation 3, by period, scenario and stand.

@@ -7,16 +7,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pestdyn.dynamics.display import html_table, text_table
-from pestdyn.dynamics.formulas import Array
+from pestdyn.display import html_table, text_table
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
-from pestdyn.forest.automaton import Layers, unfold
+from pestdyn.forest.automaton import Forest, Layers, unfold
 from pestdyn.language import tr, whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pestdyn.forest.scenario import Scenario
 
 MAX_HISTORY = 20_000_000
 # Scenarios are run together in batches of about this many cells, which stay in the processor's cache.
@@ -86,14 +85,14 @@ def _totals(now: Layers) -> list[Any]:
     return [*sums, count(now.pest >= 1), rations, count(now.released > 0)]
 
 
-def _outcome(scenario: "Scenario", totals: Array, maps: Mapping[str, Array]) -> Outcome:
+def _outcome(scenario: Forest, totals: Array, maps: Mapping[str, Array]) -> Outcome:
     pest, parasitoid, released, invaded, rations, visits = totals.T
     eaten = rations * scenario.values["consumption"]
     return Outcome(pest, parasitoid, released, invaded.astype(int), eaten, visits.astype(int), maps)
 
 
 def simulate(
-    scenario: "Scenario",
+    scenario: Forest,
     *,
     history: bool = True,
     watch: Callable[[int, dict[str, Array]], object] | None = None,
@@ -117,7 +116,7 @@ def simulate(
     return _outcome(scenario, np.array(totals)[..., 0], maps)
 
 
-def simulate_together(scenarios: Sequence["Scenario"]) -> list[Outcome]:
+def simulate_together(scenarios: Sequence[Forest]) -> list[Outcome]:
     """The totals of scenarios that share their map, periods and radius, much faster than one at a time."""
     size = max(1, BATCH_CELLS // scenarios[0].stand_map.size)
     outcomes = []

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pestdyn.dynamics.simulation import MAX_SEED
-from pestdyn.dynamics.sweeps import sweep
+from pestdyn.dynamics.solving.simulation import MAX_SEED
+from pestdyn.dynamics.solving.sweeps import sweep
 from pestdyn.errors import unknown, whole_number
 from pestdyn.forest.outcome import Outcome, simulate_together
 from pestdyn.forest.scenario import Scenario

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 from pestdyn.forest.outcome import Outcome, simulate
 from pestdyn.forest.reading import EXAMPLE, read_scenario

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, unknown, whole_number
 from pestdyn.forest.grids import plain_name, read_map
 from pestdyn.forest.scenario import Scenario

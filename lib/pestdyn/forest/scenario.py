@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, unknown
 from pestdyn.forest.outcome import simulate
 from pestdyn.forest.settings import MAX_AMOUNT, MAX_STANDS, MAX_WORK, changed, check_size
@@ -89,7 +89,7 @@ class Scenario:
     def with_values(self, **changes: Any) -> "Scenario":
         """A copy with some settings changed, as in `with_values(dose=50)`."""
         other = copy.copy(self)  # shares the grids, which are checked and cannot be written to
-        other._set(changed(self.values, changes))
+        Scenario._set(other, changed(self.values, changes))
         return other
 
     def with_stand(self, name: str, **changes: Any) -> "Scenario":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, whole_number
 from pestdyn.forest.settings import MAX_PERIODS, amount
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from pestdyn.dynamics.display import text_table
-from pestdyn.dynamics.formulas import Array
-from pestdyn.dynamics.simulation import MAX_SEED
+from pestdyn.display import text_table
+from pestdyn.dynamics.language.formulas import Array
+from pestdyn.dynamics.solving.simulation import MAX_SEED
 from pestdyn.errors import InputError, finite_number, whole_number
 from pestdyn.inference.optimiser import Minima, Optimum, Space
 from pestdyn.language import tr, translatable, whole

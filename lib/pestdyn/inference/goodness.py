@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, whole_number
 from pestdyn.language import tr
 

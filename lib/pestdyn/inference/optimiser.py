@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language.formulas import Array
 
 # From points (a row each) and their positions in the batch: values, gradients and Hessians.
 Surface = Callable[[Array, Any], tuple[Array, Array, Array]]

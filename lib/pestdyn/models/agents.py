@@ -1,7 +1,7 @@
 """Models for judging a control agent: how far it lowers the pest, and how steadily. All default values are ours."""
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 _POPULATIONS = {"N": State(60, "hosts", "per plot"), "P": State(30, "parasitoids", "per plot")}
 _a = Parameter(0.02, "search efficiency", "plots per parasitoid")

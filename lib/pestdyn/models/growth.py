@@ -2,8 +2,8 @@
 
 import math
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 geometric = Model(
     "geometric",

@@ -1,7 +1,7 @@
 """Two enemies of one pest, one of which also eats the other. Default values are ours."""
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 # The Lotka–Volterra model of Holt & Polis (1997), in this book's notation.
 holt_polis = Model(

@@ -1,7 +1,7 @@
 """What mortality does to a pest while the enemy's own numbers are left out. Default values are ours."""
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 from pestdyn.models.responses import TYPE_II
 
 feedback = Model(

@@ -3,8 +3,8 @@
 The four rules are those that Iglesias simulates, and the defaults are his unless a comment says otherwise.
 """
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 _f = Parameter(2.8, "multiplication when rare", "per year")
 _a = Parameter(0.1, "crowding caused by one moth")

@@ -1,7 +1,7 @@
 """Populations with thresholds and more than one equilibrium. Default values are ours."""
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 # Southwood & Comins (1976) give the shape of the curve; these three factors are our way of making it.
 synoptic = Model(

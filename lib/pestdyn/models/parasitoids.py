@@ -3,8 +3,8 @@
 Default values are ours, except for r and a in `beddington`, which are Barros & Gilabert's.
 """
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 _POPULATIONS = {"N": State(60, "hosts", "per plot"), "P": State(30, "parasitoids", "per plot")}
 _lam = Parameter(2, "host's multiplication per generation")

@@ -1,7 +1,7 @@
 """Insects and the pathogens that wait for them outside the host."""
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 # Anderson & May's model G without recovery. Their larch budmoth values come through a secondary source.
 anderson_may = Model(

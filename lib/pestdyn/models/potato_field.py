@@ -1,7 +1,7 @@
 """Thrips and their enemies in a potato crop, in the notation of González Torres et al. (2022)."""
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 # The paper gives no values for this model. Ours suit a thrips that grows up in about two weeks.
 thrips_stages = Model(

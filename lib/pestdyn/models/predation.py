@@ -1,7 +1,7 @@
 """Predator and prey in continuous time, in the notation of Greco & Cingolani. Default values are ours."""
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 _POPULATIONS = {"N": State(5, "prey", "per plant"), "P": State(2, "predators", "per plant")}
 _r = Parameter(1, "prey's growth rate", "per week")

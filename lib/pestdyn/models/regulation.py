@@ -1,7 +1,7 @@
 """The simplest regulated population, against which tests of density dependence are tried. Default values are ours."""
 
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
 
 gompertz = Model(
     "gompertz",

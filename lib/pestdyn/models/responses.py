@@ -7,8 +7,8 @@ in a model, a figure or a fit. `evaluate` gives its value.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestdyn.dynamics import formulas
-from pestdyn.dynamics.formulas import Array
+from pestdyn.dynamics.language import formulas
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 
 __all__ = ["ROGERS", "TYPE_I", "TYPE_II", "TYPE_III", "evaluate"]

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pestdyn.dynamics.diffusion import spread
-from pestdyn.dynamics.dispersal import disperse
-from pestdyn.dynamics.formulas import Array, evaluate
+from pestdyn.dynamics.language.formulas import Array, evaluate
+from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter, State
+from pestdyn.dynamics.solving.diffusion import spread
+from pestdyn.dynamics.solving.dispersal import disperse
 from pestdyn.errors import InputError, whole_number
 from pestdyn.models.parasitoids import nicholson_bailey
 

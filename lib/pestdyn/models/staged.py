@@ -3,9 +3,9 @@
 from typing import Any
 
 from pestdyn import models
+from pestdyn.dynamics.language.quantities import Parameter
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.quantities import Parameter
-from pestdyn.dynamics.stages import Stage, StageModel
+from pestdyn.dynamics.solving.stages import Stage, StageModel
 from pestdyn.errors import unknown
 from pestdyn.language import translatable
 

@@ -13,9 +13,10 @@ from filelock import FileLock
 from pestdyn.errors import InputError
 from pestdyn.files import write_atomically
 from pestdyn.language import LANGUAGE_VARIABLE, LANGUAGES, checked_language
+from pestdyn.location import book_root
 from pestdyn.site.browser import require_chromium
 from pestdyn.site.editions import write_edition
-from pestdyn.site.location import book_digest, book_root, subfolder, work_folder
+from pestdyn.site.location import book_digest, subfolder, work_folder
 
 # Set when the other editions can be reached from this one, which a bare `jupyter-book build` cannot promise.
 TWINS_VARIABLE = "PESTDYN_LINK_TWINS"

@@ -10,10 +10,10 @@ from docutils.parsers.rst import directives
 from sphinx.util.docutils import SphinxDirective
 
 from pestdyn import figures, models
-from pestdyn.figures.origin import SOURCES
-from pestdyn.figures.web.embed import ASSETS_TOKEN
+from pestdyn.figures.declaring.origin import SOURCES
+from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN
 from pestdyn.language import tr, translatable
-from pestdyn.site.location import chapter_files
+from pestdyn.location import chapter_files
 from pestdyn.site.myst import corrections, title
 
 _ONLINE = {

@@ -18,7 +18,7 @@ def reworded_notebook(path: Path, reword: Reword) -> Any:
     """A notebook in other words. Its stored outputs stay as they were."""
     notebook = nbformat.read(path, as_version=4)
     for cell in notebook.cells:
-        cell.source = reword_cell(cell.cell_type, cell.source, reword)
+        cell.source = reword_cell(cell.cell_type, cell.source, reword, cell.metadata.get("tags", ()))
     return notebook
 
 

@@ -10,8 +10,8 @@ import matplotlib.font_manager  # noqa: F401 (builds the font cache now, not noi
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, STYLE_SHEET, runtime
 from pestdyn.figures.figure import ASSETS_VARIABLE
-from pestdyn.figures.web.embed import ASSETS_TOKEN, STYLE_SHEET, runtime
 from pestdyn.files import write_atomically
 from pestdyn.language import LANGUAGES, current_language, tr
 from pestdyn.site.builder import TWINS_VARIABLE

@@ -1,4 +1,4 @@
-"""Where the book's source is, and whether it has changed."""
+"""Where builds are kept, and whether the book has changed since."""
 
 import hashlib
 import sys
@@ -8,19 +8,14 @@ from pathlib import Path
 
 import platformdirs
 
-PACKAGE = Path(__file__).resolve().parents[1]
-_PACKAGED_BOOK = PACKAGE / "_book"
+from pestdyn.location import PACKAGE, book_root
+
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "sympy", "matplotlib", "pandas", "statsmodels")
-
-
-def book_root() -> Path:
-    """The folder that holds `_config.yml`: inside the package once installed, or else the checkout."""
-    return _PACKAGED_BOOK if _PACKAGED_BOOK.is_dir() else PACKAGE.parents[1]
 
 
 def work_folder() -> Path:
     """Where builds are kept. An installed package may be read-only, so it uses the user's cache."""
-    if not _PACKAGED_BOOK.is_dir():
+    if not book_root().is_relative_to(PACKAGE):
         return book_root() / "_build"
     return platformdirs.user_cache_path("pestdyn") / hashlib.sha256(bytes(PACKAGE)).hexdigest()[:12]
 
@@ -28,11 +23,6 @@ def work_folder() -> Path:
 def subfolder(language: str) -> str:
     """The way from the site's root to an edition's."""
     return "" if language == "en" else f"{language}/"
-
-
-def chapter_files(root: Path | None = None) -> list[Path]:
-    """The numbered notebooks, in order."""
-    return sorted(((root or book_root()) / "book").glob("[0-9][0-9]-*.ipynb"))
 
 
 def _digest(root: Path, files: Iterable[Path], salt: str) -> str:

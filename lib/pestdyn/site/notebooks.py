@@ -16,9 +16,10 @@ from pestdyn import models
 from pestdyn.errors import InputError
 from pestdyn.files import write_atomically
 from pestdyn.language import current_language, speaking, tr
+from pestdyn.location import book_root, chapter_files
 from pestdyn.passages import Reword
 from pestdyn.site.editions import reworded_notebook
-from pestdyn.site.location import book_root, chapter_files, subfolder
+from pestdyn.site.location import subfolder
 from pestdyn.site.myst import Directive, split_directives
 
 NOTEBOOK_FORMAT = 1

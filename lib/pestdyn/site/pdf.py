@@ -15,8 +15,8 @@ from pypdf import PdfReader
 
 from pestdyn.files import write_atomically
 from pestdyn.language import speaking, tr
+from pestdyn.location import book_root
 from pestdyn.site.browser import launch_chromium
-from pestdyn.site.location import book_root
 
 # The gallery would only repeat every figure.
 _LEFT_OUT = {"gallery"}

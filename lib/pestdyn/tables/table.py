@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from pestdyn.display import text_table
 from pestdyn.errors import InputError
 from pestdyn.language import tr
 from pestdyn.tables import dates, numerals
@@ -37,7 +38,7 @@ class Table:
     _separator: str
     _decimal: str | None
     _order: str | None
-    _path: Path | None
+    path: Path | None
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -234,8 +235,6 @@ class Table:
         )
 
     def __repr__(self) -> str:
-        from pestdyn.dynamics.display import text_table
-
         first = self.take(range(min(len(self), 5)))
         cells = zip(map(str, first.rows), *map(first.text, self.columns), strict=True)
         shown = text_table([tr("row"), *self.columns], [list(row) for row in cells])

@@ -1,6 +1,6 @@
 import pytest
 
-from pestdyn.figures.web.embed import ASSETS_TOKEN, STYLE_SHEET, embed, runtime
+from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, STYLE_SHEET, embed, runtime
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from pestdyn import Model, Parameter, State, figures, models
 from pestdyn.figures import kit
-from pestdyn.figures.scene import compute_scene
+from pestdyn.figures.declaring.scene import compute_scene
 
 TOLERANCE = 1e-4
 

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 
 from pestdyn import InputError, Model, Parameter, State, figures, models, simulate
 from pestdyn.figures import kit
-from pestdyn.figures.image import Picture
-from pestdyn.figures.web.embed import embed
+from pestdyn.figures.drawing.image import Picture
+from pestdyn.figures.drawing.web.embed import embed
 
 MARKUP = '</script><img src=x onerror="document.title=1">'
 

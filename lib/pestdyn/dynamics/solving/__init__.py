@@ -1,0 +1,1 @@
+"""Running a model, once or many times, and what its runs show."""

@@ -1,0 +1,62 @@
+"""Movement between the cells of a lattice. The last two axes are rows and columns; any others are a batch."""
+
+import numpy as np
+
+from pestdyn.dynamics.language.formulas import Array
+
+# A neighbourhood that attracts less than this attracts nobody; dividing by it could overflow.
+NEGLIGIBLE = 1e-150
+
+
+def _either_side(values: Array, radius: int, axis: int) -> Array:
+    """The sum of the `radius` cells on each side along the last axis or the one before."""
+    length, stride = values.shape[axis], 1 if axis == -1 else values.shape[-1]
+    if length == 1:
+        return np.zeros_like(values)
+    total = np.empty_like(values)
+    # One long shifted sum is much faster than one for each row. It wraps at the edges, which are then mended.
+    flat = values.reshape(-1)
+    np.add(flat[: -2 * stride], flat[2 * stride :], out=total.reshape(-1)[stride:-stride])
+    source, target = values.swapaxes(axis, -1), total.swapaxes(axis, -1)
+    target[..., 0], target[..., -1] = source[..., 1], source[..., -2]
+    for distance in range(2, min(radius, length - 1) + 1):
+        # Adding opposite cells to each other first keeps a mirror-image lattice exactly so.
+        pair = np.zeros_like(source)
+        pair[..., distance:] = source[..., :-distance]
+        pair[..., :-distance] += source[..., distance:]
+        target += pair
+    return total
+
+
+def neighbour_sum(values: Array, radius: int = 1) -> Array:
+    """For each cell, the sum over its Moore neighbourhood: the other cells within `radius` rows and columns.
+
+    The centre is never added and taken away again, so a tiny sum beside a huge cell stays exact.
+    """
+    values = np.ascontiguousarray(values, dtype=float)
+    beside = _either_side(values, radius, -1)
+    total = _either_side(beside + values, radius, -2)
+    total += beside
+    return total
+
+
+def disperse(
+    density: Array, leaving: Array | float, *, attraction: Array | None = None, radius: int = 1
+) -> Array:
+    """The densities after a fraction `leaving` of each cell has moved to its neighbours.
+
+    The neighbours share them equally, or in proportion to `attraction`. A bare cell is one with no attraction,
+    so a mask of the habitable cells gives equal shares among those. Nobody crosses the lattice's edge, and those
+    with nowhere to go stay, so the total never changes.
+    """
+    weights = np.ones(np.shape(density)[-2:]) if attraction is None else attraction
+    around = neighbour_sum(weights, radius)
+    leavers = density * leaving
+    stranded = around < NEGLIGIBLE
+    if stranded.any():
+        leavers = np.where(stranded, 0.0, leavers)
+        around[stranded] = 1.0
+    arrived = neighbour_sum(leavers / around, radius)
+    arrived *= weights
+    arrived += density - leavers
+    return arrived

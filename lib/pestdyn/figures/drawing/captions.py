@@ -1,0 +1,32 @@
+"""The HTML under a figure, the same in a notebook and on the site."""
+
+from html import escape
+
+from pestdyn.display import html_table
+from pestdyn.dynamics.language.notation import plain_symbol
+from pestdyn.figures.declaring.declaration import Declaration
+from pestdyn.figures.declaring.words import format_number
+from pestdyn.language import tr
+
+
+def caption_html(figure: Declaration) -> str:
+    """The title, the caption and the credit."""
+    stop = "" if figure.title.endswith(("?", ".")) else "."
+    credit = f'<span class="pestdyn-credit">{escape(figure.credit)}</span>'
+    return f"<strong>{escape(figure.title)}{stop}</strong> {escape(figure.caption)} {credit}"
+
+
+def equations_html(figure: Declaration) -> str:
+    """The model's equations and a table of its symbols; empty if the figure has no model."""
+    if figure.model is None:
+        return ""
+    rows = [
+        [plain_symbol(name), tr(state.meaning), "", tr(state.unit)]
+        for name, state in figure.model.states.items()
+    ]
+    for name, parameter in figure.model.parameters.items():
+        varies = name in figure.defaults or name in figure.facts
+        value = tr("varies") if varies else format_number(parameter.value, 5)
+        rows.append([plain_symbol(name), tr(parameter.meaning), value, tr(parameter.unit)])
+    table = html_table([tr("symbol"), tr("meaning"), tr("value"), tr("unit")], rows)
+    return rf'<div class="math notranslate nohighlight">\[{escape(figure.model.latex)}\]</div>{table}'

@@ -1,0 +1,98 @@
+"""The notebook renderer: a picture that is swapped in place as ipywidgets controls move."""
+
+import base64
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from pestdyn.errors import InputError
+from pestdyn.figures.declaring.controls import Control
+from pestdyn.figures.declaring.declaration import Declaration
+from pestdyn.figures.declaring.phrases import phrases
+from pestdyn.figures.declaring.scene import compute_scene
+from pestdyn.figures.drawing.captions import caption_html, equations_html
+from pestdyn.figures.drawing.image import Picture
+
+
+def _paragraph(html: str) -> str:
+    return f'<p style="line-height: 1.45; margin: 0.3em 0">{html}</p>'
+
+
+class FigureWidget:
+    """A figure with its controls. `inputs`, `buttons`, `image` and `words` are the parts that a reader sees."""
+
+    def __init__(self, figure: Declaration) -> None:
+        self.figure = figure
+        self._picture = Picture(figure)
+        self._latest: dict[Any, Any] = {}
+        self._holding = False
+        # No tooltip for the alt text: JupyterLab cannot draw an Image that has one.
+        self.image = widgets.Image(format="png", layout={"width": "100%"})
+        self.words = widgets.HTML(layout={"min_height": "3.2em" if figure.controls else "0"})
+        self.inputs = {control.name: self._input(control) for control in figure.controls}
+        presets = {**figure.presets, phrases()["reset"]: {}} if figure.controls else {}
+        self.buttons = {label: self._button(label, settings) for label, settings in presets.items()}
+
+        grid = {"grid_template_columns": "repeat(auto-fill, minmax(290px, 1fr))", "grid_gap": "0 16px"}
+        parts = [
+            self.image,
+            self.words,
+            widgets.GridBox([self._labelled(control) for control in figure.controls], layout=grid),
+            widgets.HBox(list(self.buttons.values()), layout={"flex_flow": "row wrap"}),
+            widgets.HTML(_paragraph(caption_html(figure))),
+        ]
+        if equations := equations_html(figure):
+            parts.append(widgets.Accordion([widgets.HTMLMath(equations)], titles=[phrases()["equations"]]))
+        self.box = widgets.VBox(parts, layout={"max_width": "820px"})
+        self._redraw()
+
+    def _input(self, control: Control) -> Any:
+        kind = widgets.Dropdown if control.options else widgets.SelectionSlider
+        options = list(zip(control.readouts, control.stops, strict=True))
+        chooser = kind(options=options, value=control.value, tooltip=control.label, layout={"width": "97%"})
+        chooser.observe(lambda _: self._redraw(), "value")
+        return chooser
+
+    def _labelled(self, control: Control) -> Any:
+        chooser = self.inputs[control.name]
+        parts = [widgets.Label(control.label), chooser]
+        if control.play:
+            player = widgets.Play(value=chooser.index, max=len(control.stops) - 1, interval=350)
+            widgets.link((player, "value"), (chooser, "index"))
+            parts.append(player)
+        return widgets.VBox(parts)
+
+    def _button(self, label: str, settings: Mapping[str, float]) -> Any:
+        button = widgets.Button(description=label, layout={"width": "auto"})
+        button.on_click(lambda _: self._apply(settings))
+        return button
+
+    def _apply(self, settings: Mapping[str, float]) -> None:
+        self._holding = True
+        try:
+            for name, value in {**self.figure.defaults, **settings}.items():
+                self.inputs[name].value = value
+        finally:
+            self._holding = False
+        self._redraw()
+
+    def _redraw(self) -> None:
+        if self._holding:
+            return
+        try:
+            scene = compute_scene(
+                self.figure, {name: w.value for name, w in self.inputs.items()}, self._latest
+            )
+        except InputError as error:
+            self.words.value = _paragraph(escape(phrases()["failed"].format(reason=error)))
+            return
+        self.image.value = self._picture.frame(scene)
+        self.words.value = _paragraph(escape(scene.words))
+
+    def mime_bundle(self) -> dict[str, Any]:
+        """The widget, with a plain picture for viewers that have no kernel."""
+        view = self.box._repr_mimebundle_()
+        del view["text/plain"]
+        return {**view, "image/png": base64.b64encode(self.image.value).decode("ascii")}

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import curve_fit
 
 from pestdyn import RunError, bifurcation, data, figures, lyapunov, models, simulate
 
@@ -32,6 +33,18 @@ def test_least_squares_on_carlsons_yeast():
     assert len(misses) == len(data.carlson_yeast()) == 19
     assert np.abs(misses).max() < 8
     assert figure.scene(**figure.presets["A first guess"]).values["squares"] > 1000
+
+
+def test_the_yeast_figure_opens_on_the_smallest_total_that_it_quotes():
+    def curve(t, r, K, N_0):
+        return K / (1 + (K / N_0 - 1) * np.exp(-r * t))
+
+    figure, yeast = figures.get("yeast-logistic"), data.carlson_yeast()
+    best, _ = curve_fit(curve, yeast["hour"], yeast["yeast"], [0.5, 600, 10])
+    misses = (yeast["yeast"] - curve(yeast["hour"], *best)).to_numpy()
+    assert [figure.defaults[name] for name in ("r", "K", "N_0")] == approx(best, rel=1e-4)
+    assert figure.scene().panels[1][-1].channels["y"] == approx(misses, abs=0.01)
+    assert figure.scene().words.endswith(f"possible is {np.sum(misses**2):.0f}.")
 
 
 @pytest.mark.parametrize("model", [models.ricker, models.discrete_logistic], ids=lambda model: model.name)

@@ -140,3 +140,9 @@ def test_correction_missing_log_a():
 def test_correction_noise_subscripts():
     in_r, in_a, in_b = (log_densities(*0.4 * alone).std() for alone in np.eye(3))
     assert min(in_r, in_b) > 6 * in_a
+
+
+def test_the_budmoth_model_starts_from_the_first_count_and_covers_the_same_years():
+    model, counted = (drawn.channels for drawn in figures.get("delay-against-budmoth").scene().panels[0])
+    assert model["x"] == approx(counted["x"])
+    assert model["y"][0] == approx(counted["y"][0])

@@ -108,3 +108,9 @@ def test_the_warblers_mortality_peaks_at_two_per_cent():
     assert figures.get("warbler-total-response").scene().values["peak"] == approx(0.02)
     assert (each * pairs)[2] / (each * pairs)[1] == approx(4, abs=0.25)
     assert (np.diff(curve("warbler-total-response", 2, H=0)[1]) < 0).all()
+
+
+@pytest.mark.parametrize(("C", "T"), [(2, 1), (0.2, 0.1), (5, 2)])
+def test_the_simulated_trials_lie_on_rogerss_curve(C, T):
+    drawn = figures.get("prey-depletion").scene(C=C, T=T).panels[1][2].channels
+    assert drawn["y"] == approx(evaluate(ROGERS, N=drawn["x"], C=C, Th=0.04, T=T), rel=1e-5)

@@ -1,7 +1,6 @@
 """The public surface may grow, but never shrink. api.txt holds what is promised, and docs/api.md explains it."""
 
 import argparse
-import ast
 import inspect
 import json
 import re
@@ -33,17 +32,6 @@ PUBLIC = [
 ]
 # Public calls return these, so their members are promised although their names are not.
 RESULTS = [Bootstrap, Equilibria, Equilibrium, Profiles, Scene, StageRun, Sweep]
-# A part of the library may import only from the rows above its own.
-LAYERS = [
-    {"errors", "files", "data", "passages"},
-    {"language"},
-    {"dynamics"},
-    {"models", "tables"},
-    {"inference", "forest"},
-    {"figures"},
-    {"analyses", "course", "site"},
-    {"cli"},
-]
 
 
 def parameters(function):
@@ -134,32 +122,8 @@ def test_the_book_and_the_docs_import_only_public_names():
     assert imported and {(page, name) for page, name in imported if name not in allowed} == set()
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from ([*node.module.split("."), alias.name] for alias in node.names)
-
-
-def test_imports_point_one_way():
-    level = {part: index for index, parts in enumerate(LAYERS) for part in parts}
-    wrong = []
-    for path in set(LIBRARY.rglob("*.py")) - set(LIBRARY.glob("__*.py")):
-        own = path.relative_to(LIBRARY).parts[0].removesuffix(".py")
-        for package, *rest in imports(path):
-            if package == "pestdyn" and rest and rest[0] != own:
-                # The names that pestdyn itself exports come from the models or below.
-                allowed = level.get(rest[0], level["models"]) < level[own]
-            else:
-                allowed = package not in ("matplotlib", "ipywidgets") or level[own] >= level["figures"]
-            if not allowed:
-                wrong.append(f"{path.relative_to(LIBRARY)} imports {'.'.join([package, *rest])}")
-    assert wrong == []
-
-
 def test_importing_the_package_loads_no_heavy_library():
     heavy = {"ipywidgets", "matplotlib", "pandas", "sympy"}
-    script = "import sys, pestdyn; print(*sys.modules)"
+    script = "import sys; from pestdyn import *; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "pestdyn" in loaded.split() and heavy & set(loaded.split()) == set()

@@ -1,18 +1,20 @@
 """Population models for biological control: the library behind *Pests and Their Enemies*."""
 
 from importlib import import_module
-from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
-from pestdyn import models
-from pestdyn.dynamics.language.quantities import Parameter, State
-from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.solving.longrun import bifurcation, lyapunov
-from pestdyn.dynamics.solving.run import Run, RunError
-from pestdyn.dynamics.solving.simulation import simulate
-from pestdyn.dynamics.solving.stages import Stage, StageModel
-from pestdyn.dynamics.solving.sweeps import sweep
 from pestdyn.errors import InputError
 from pestdyn.language import use_language
+
+if TYPE_CHECKING:
+    from pestdyn import models
+    from pestdyn.dynamics.language.quantities import Parameter, State
+    from pestdyn.dynamics.model import Model
+    from pestdyn.dynamics.solving.longrun import bifurcation, lyapunov
+    from pestdyn.dynamics.solving.run import Run, RunError
+    from pestdyn.dynamics.solving.simulation import simulate
+    from pestdyn.dynamics.solving.stages import Stage, StageModel
+    from pestdyn.dynamics.solving.sweeps import sweep
 
 __all__ = [
     "InputError",
@@ -31,9 +33,27 @@ __all__ = [
     "use_language",
 ]
 
+# Everything numerical loads on first use, so that the command line starts at once.
+_PARTS = ("analyses", "course", "data", "figures", "forest", "inference", "models", "site", "tables")
+_HOMES = {
+    "language.quantities": ("Parameter", "State"),
+    "model": ("Model",),
+    "solving.longrun": ("bifurcation", "lyapunov"),
+    "solving.run": ("Run", "RunError"),
+    "solving.simulation": ("simulate",),
+    "solving.stages": ("Stage", "StageModel"),
+    "solving.sweeps": ("sweep",),
+}
 
-def __getattr__(name: str) -> ModuleType:
-    # These pull in plotting and statistics libraries, so they load on first use.
-    if name in {"analyses", "course", "data", "figures", "inference", "forest", "tables", "site"}:
+
+def __getattr__(name: str) -> Any:
+    if name in _PARTS:
         return import_module(f"pestdyn.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"pestdyn.dynamics.{home}"), name)
     raise AttributeError(f"module 'pestdyn' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -5,6 +5,11 @@ import math
 from collections.abc import Iterable
 from numbers import Real
 
+FULL_PACKAGE = (
+    "The reader's wheel only runs notebooks and analyses. To build the book or set its assignments, get the "
+    "book's source and use 'python run.py' there."
+)
+
 
 class InputError(ValueError):
     """Something given to the library cannot be used. The message names the cause."""

@@ -10,7 +10,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 from pestdyn.cli.common import Parser, say
-from pestdyn.errors import InputError
+from pestdyn.errors import FULL_PACKAGE, InputError
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -42,6 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except OSError as error:
         say(f"pestdyn: {error.filename}: {error.strerror}." if error.filename else f"pestdyn: {error}")
+        return 2
+    except ModuleNotFoundError as error:
+        say(f"pestdyn: this needs {error.name}, which is not installed. {FULL_PACKAGE}")
         return 2
     except KeyboardInterrupt:
         return 130

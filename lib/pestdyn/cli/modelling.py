@@ -1,27 +1,30 @@
 """`pestdyn models`, `simulate` and `analyse`."""
 
 import sys
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from pestdyn import InputError, Model, RunError, simulate
+import pestdyn
 from pestdyn.cli.common import Commands, Options, add_command, assignments, print_json, say
 from pestdyn.display import text_table
-from pestdyn.dynamics.solving.simulation import MAX_POINTS
-from pestdyn.dynamics.solving.stages import StageModel, StageRun
-from pestdyn.errors import whole_number
-from pestdyn.models.staged import any_model, every_name
+from pestdyn.errors import InputError, whole_number
+
+if TYPE_CHECKING:
+    from pestdyn.dynamics.solving.stages import StageRun
 
 
-def _chosen_model(options: Options) -> Model | StageModel:
+def _chosen_model(options: Options) -> "pestdyn.Model | pestdyn.StageModel":
+    from pestdyn.models.staged import any_model
+
     return any_model(options.model).with_values(**assignments(options.set, "--set"))
 
 
 def _models(options: Options) -> None:
     """List the models, or show one's equations, parameters and units."""
+    from pestdyn.models.staged import any_model, every_name
+
     if options.name is not None:
         print(model := any_model(options.name))
-        if isinstance(model, StageModel):
+        if isinstance(model, pestdyn.StageModel):
             rows = [[name, s.meaning, f"{s.start:g}", s.lasts] for name, s in model.stages.items()]
             print(f"\n{text_table(['stage', 'meaning', 'starts at', 'lasts'], rows)}")
             for name, parts in model.totals.items():
@@ -30,8 +33,13 @@ def _models(options: Options) -> None:
         print(text_table(["name", "model"], [[name, any_model(name).title] for name in every_name()]))
 
 
-def _resampled(run: StageRun, points: int | None) -> StageRun:
+def _resampled(run: "StageRun", points: int | None) -> "StageRun":
     """Evenly spaced rows. Straight lines between the steps are as accurate as the steps themselves."""
+    import numpy as np
+
+    from pestdyn.dynamics.solving.simulation import MAX_POINTS
+    from pestdyn.dynamics.solving.stages import StageRun
+
     if points is None:
         return run
     times = np.linspace(0, run.t[-1], whole_number("points", points, 2, MAX_POINTS))
@@ -41,7 +49,7 @@ def _resampled(run: StageRun, points: int | None) -> StageRun:
 def _simulate(options: Options) -> int:
     """Run a model and print its densities as CSV."""
     model, start = _chosen_model(options), assignments(options.start, "--start")
-    if isinstance(model, StageModel):
+    if isinstance(model, pestdyn.StageModel):
         run_of_stages = model.with_start(**start).simulate(until=options.until)
         table = _resampled(run_of_stages, options.points).to_frame()
         sys.stdout.write(table.to_csv(index=False, float_format="%.15g", lineterminator="\n"))
@@ -51,8 +59,8 @@ def _simulate(options: Options) -> int:
     points = None if model.discrete else options.points
     failure = []
     try:
-        run = simulate(model, start=start, until=options.until, points=points, seed=options.seed)
-    except RunError as error:
+        run = pestdyn.simulate(model, start=start, until=options.until, points=points, seed=options.seed)
+    except pestdyn.RunError as error:
         run, failure = error.partial, [str(error)]
     sys.stdout.write(run.to_csv())
     for note in (*run.notes, *failure):
@@ -63,7 +71,7 @@ def _simulate(options: Options) -> int:
 def _analyse(options: Options) -> None:
     """Find a model's equilibria and their stability."""
     model = _chosen_model(options)
-    if isinstance(model, StageModel):
+    if isinstance(model, pestdyn.StageModel):
         raise InputError(
             f"{model.name} has stages of fixed length, and analyse cannot judge the stability of such delays. "
             "Use 'pestdyn simulate', or at_equilibrium() in Python."

@@ -11,7 +11,7 @@ from typing import Any
 from unittest import mock
 
 from pestdyn.course.authoring import Question, Variant, Written, recording
-from pestdyn.errors import InputError, unknown
+from pestdyn.errors import FULL_PACKAGE, InputError, unknown
 from pestdyn.files import write_atomically
 from pestdyn.language import speaking, tr
 from pestdyn.passages import reword_cell
@@ -50,6 +50,8 @@ def read_notebook(content: bytes) -> tuple[list[Cell], dict[str, Any]]:
 
 def bundled() -> dict[str, Path]:
     """The book's own assignments, in teaching order. A file's leading number is not part of its name."""
+    if not _BUNDLED.is_dir():
+        raise InputError(f"The book's solved assignments are not installed. {FULL_PACKAGE}")
     return {path.stem.partition("-")[2]: path for path in sorted(_BUNDLED.glob("*.ipynb"))}
 
 

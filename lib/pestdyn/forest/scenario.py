@@ -89,7 +89,7 @@ class Scenario:
     def with_values(self, **changes: Any) -> "Scenario":
         """A copy with some settings changed, as in `with_values(dose=50)`."""
         other = copy.copy(self)  # shares the grids, which are checked and cannot be written to
-        Scenario._set(other, changed(self.values, changes))
+        other._set(changed(self.values, changes))  # noqa: SLF001 (another of its own kind)
         return other
 
     def with_stand(self, name: str, **changes: Any) -> "Scenario":

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import json
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from scipy.integrate import solve_ivp
 from timing import report, seconds
 
 from pestdyn import figures, models, simulate
+from pestdyn.figures.drawing.notebook import still
 from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, STYLE_SHEET, embed, runtime
 from pestdyn.figures.drawing.widget import FigureWidget
 from pestdyn.site.browser import launch_chromium
@@ -103,7 +105,9 @@ def sliders() -> None:
         page = launch_chromium(playwright).new_page(viewport={"width": 820, "height": 900})
         page.goto(path.as_uri())
         page.evaluate("pestdyn.ready")
-        jobs = moving(usual_widget()), moving(FigureWidget(FIGURE).inputs["K"])
+        widget = FigureWidget(FIGURE)
+        widget.on_redraw = lambda: json.dumps(still(widget))
+        jobs = moving(usual_widget()), moving(widget.inputs["K"])
         times = seconds(*jobs, lambda: page.evaluate(MOVE_IN_BROWSER, MOVES), rounds=3)
     usual, notebook, web = (1e3 * time / MOVES for time in times)
     print(
@@ -114,11 +118,11 @@ def sliders() -> None:
 
 
 def importing() -> None:
-    def load(module: str) -> Callable[[], object]:
-        return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
+    def load(line: str) -> Callable[[], object]:
+        return lambda: subprocess.run([sys.executable, "-c", line], check=True)
 
-    ours, theirs = seconds(load("pestdyn"), load("scipy.integrate"), rounds=7)
-    report("import pestdyn, relative to import scipy.integrate", ours / theirs, at_most=2)
+    ours, theirs = seconds(load("from pestdyn import *"), load("import scipy.integrate"), rounds=7)
+    report("from pestdyn import *, relative to import scipy.integrate", ours / theirs, at_most=2)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,12 @@
+import json
 import os
+import secrets
+import subprocess
+import sys
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -42,6 +48,66 @@ def page(window):
     problems = list(tab.problems)
     tab.close()
     assert problems == []
+
+
+class Lab:
+    """A real JupyterLab, started by a command in a folder, and a browser tab on it."""
+
+    def __init__(self, browser, command, folder, home, environment):
+        self.token = secrets.token_hex()
+        folders = {f"JUPYTER_{kind}_DIR": str(home / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
+        # The last three keep JupyterLab from asking the internet for news and extensions.
+        options = [
+            *("--ip=127.0.0.1", "--no-browser", "--allow-root", "--expose-app-in-browser"),
+            "--LabApp.news_url=None",
+            "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+            "--LabApp.extension_manager=readonly",
+        ]
+        settings = environment | folders | {"JUPYTER_TOKEN": self.token}
+        self.server = psutil.Popen([*command, *options], cwd=folder, env=settings, stderr=subprocess.DEVNULL)
+        self.home, self.tab = home, browser.new_page(viewport={"width": 1300, "height": 2000})
+        self.tab.set_default_timeout(300_000)
+
+    def open(self, notebook):
+        for _ in range(600):
+            if list(self.home.glob("RUNTIME/jpserver-*-open.html")):
+                break
+            time.sleep(0.2)
+        (record,) = self.home.glob("RUNTIME/jpserver-*.json")
+        self.tab.goto(f"{json.loads(record.read_bytes())['url']}lab/tree/{notebook}?token={self.token}")
+        self.tab.get_by_text("(ipykernel) | Idle").wait_for()
+
+    def command(self, name):
+        """Do what a menu's entry does, and wait until it is done."""
+        self.tab.evaluate("async (name) => { await jupyterapp.commands.execute(name); }", name)
+
+    def close(self):
+        self.tab.close()
+        for process in [*self.server.children(recursive=True), self.server]:
+            process.kill()
+        self.server.wait()
+
+
+@pytest.fixture
+def start_lab(browser, tmp_path_factory):
+    labs = []
+
+    def start(folder, command=(sys.executable, "-m", "jupyterlab"), environment=os.environ):
+        labs.append(Lab(browser, command, folder, tmp_path_factory.mktemp("jupyter"), environment))
+        return labs[-1]
+
+    yield start
+    for lab in labs:
+        lab.close()
+
+
+@pytest.fixture(scope="session")
+def package_index():
+    """For tests that install packages."""
+    ask = [sys.executable, "-m", "pip", "index", "versions", "pip", "--retries=1", "--timeout=15"]
+    if subprocess.run(ask, capture_output=True).returncode:
+        assert not os.environ.get("CI"), "pip could not reach its index"
+        pytest.skip("pip could not reach its index")
 
 
 @pytest.fixture

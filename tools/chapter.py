@@ -51,7 +51,8 @@ def run_and_store(notebook: Any, path: Path) -> None:
         for output in cell.get("outputs", ()):
             if "data" in output:
                 output.data, output.metadata = {"text/plain": output.data.get("text/plain", "")}, {}
-            print(f">>> {cell.source.splitlines()[0]}\n{output.get('text') or output.data['text/plain']}")
+            if text := output.get("text") or output.data["text/plain"]:
+                print(f">>> {cell.source.splitlines()[0]}\n{text}")
         if cell.cell_type == "code" and path.parent.name == "assignments":
             cell.outputs, cell.execution_count = [], None
     write_atomically(path, nbformat.writes(nbformat.from_dict(notebook)) + "\n")

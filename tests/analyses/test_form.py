@@ -117,12 +117,12 @@ def test_names_are_not_markup(form):
 
 def test_a_notebook_gets_the_form_and_the_site_gets_directions(monkeypatch, tmp_path):
     upload = analyses.upload()
-    assert list(upload._repr_mimebundle_()) == ["application/vnd.jupyter.widget-view+json"]
+    assert "application/vnd.jupyter.widget-view+json" in upload._repr_mimebundle_()
     send(upload._form, "stage-counts.csv")
     assert analyse(upload._form, task="life-table", stages=("eggs", "adults")) is upload.analysis is not None
     monkeypatch.setenv(ASSETS_VARIABLE, str(tmp_path))
     monkeypatch.setattr(ipywidgets.Widget, "open", lambda _: pytest.fail("the site must hold no widgets"))
-    assert "run.py lab" in analyses.upload()._repr_mimebundle_()["text/html"]
+    assert "how-to-use.html#run-the-chapters" in analyses.upload()._repr_mimebundle_()["text/html"]
 
 
 def test_the_links_hold_every_example(tmp_path):

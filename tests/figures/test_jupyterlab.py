@@ -1,68 +1,53 @@
 """The widgets in a real JupyterLab, where a view can fail although its Python side is sound."""
 
-import json
-import os
-import secrets
-import subprocess
-import sys
-import time
+import base64
 
 import nbformat
-import psutil
-import pytest
+from nbconvert import HTMLExporter, MarkdownExporter
 from playwright.sync_api import expect
+
+from pestdyn import figures
+from pestdyn.figures.drawing.image import Picture
 
 CELLS = [
     "from pestdyn import figures\nfigures.get('paradox-of-enrichment')",
-    "figures.get('host-parasitoid-lattice')",
+    "figures.get('forest-stands')",
 ]
 
 
-@pytest.fixture
-def notebook_address(browser, tmp_path):
+def test_a_figure_answers_and_is_saved_as_it_was_left(start_lab, tmp_path):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in CELLS])
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, tmp_path / "figures.ipynb")
-    token = secrets.token_hex()
-    folders = {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
-    # The last three keep JupyterLab from asking the internet for news and extensions.
-    options = [
-        *("--ip=127.0.0.1", "--no-browser", "--allow-root"),
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    server = psutil.Popen(
-        [sys.executable, "-m", "jupyterlab", *options],
-        cwd=tmp_path,
-        env=os.environ | folders | {"JUPYTER_TOKEN": token},
-        stderr=subprocess.DEVNULL,
-    )
-    try:
-        for _ in range(600):
-            if list(tmp_path.glob("RUNTIME/jpserver-*-open.html")):
-                break
-            time.sleep(0.2)
-        (record,) = tmp_path.glob("RUNTIME/jpserver-*.json")
-        yield f"{json.loads(record.read_bytes())['url']}lab/tree/figures.ipynb?token={token}"
-    finally:
-        for process in [*server.children(recursive=True), server]:
-            process.kill()
-        server.wait()
+    figure = figures.get("paradox-of-enrichment")
+    rich = figure.scene(K=18)
 
-
-def test_a_figure_is_drawn_and_answers(browser, notebook_address):
-    tab = browser.new_page(viewport={"width": 1300, "height": 2000})
-    tab.set_default_timeout(120_000)
-    tab.goto(notebook_address)
-    tab.get_by_text("(ipykernel) | Idle").wait_for()
-    tab.get_by_role("menuitem", name="Run").click()
-    tab.get_by_text("Run All Cells", exact=True).click()
+    lab = start_lab(tmp_path)
+    lab.open("figures.ipynb")
+    lab.command("runmenu:run-all")
+    tab, pictures = lab.tab, lab.tab.locator(".jp-OutputArea img:visible")
     tab.locator(".widget-play").wait_for()
     expect(tab.locator(".jupyter-widgets-error-widget")).to_have_count(0)
-    picture = tab.locator("img.widget-image").first
-    before = picture.get_attribute("src")
+    expect(pictures).to_have_count(2)
+    before = pictures.first.get_attribute("src")
     tab.get_by_role("button", name="Rich", exact=True).click()
-    expect(picture).not_to_have_attribute("src", before, timeout=60_000)
+    expect(pictures.first).not_to_have_attribute("src", before, timeout=60_000)
     tab.wait_for_function("document.querySelector('img.widget-image').naturalWidth > 500")
-    tab.close()
+    expect(tab.get_by_text(rich.words)).to_have_count(2, timeout=60_000)
+    expect(pictures).to_have_count(2)
+
+    lab.command("docmanager:save")
+    lab.command("notebook:shutdown-kernel")
+    lab.open("figures.ipynb")
+    expect(tab.get_by_text("model not found")).to_have_count(2, timeout=60_000)
+    shown = tab.locator(".jp-Notebook").inner_text()
+    assert rich.words in shown and "K (per plant): 18" in shown and "model not found" not in shown
+    expect(pictures).to_have_count(2)
+    expected = Picture(figure).frame(rich)
+    assert base64.b64decode(pictures.first.get_attribute("src").partition(",")[2]) == expected
+
+    saved = nbformat.read(tmp_path / "figures.ipynb", as_version=4)
+    for exporter in (HTMLExporter, MarkdownExporter):
+        text, resources = exporter().from_notebook_node(saved)
+        assert base64.b64encode(expected).decode() in text or expected in resources["outputs"].values()
+        assert rich.words in text

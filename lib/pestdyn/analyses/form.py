@@ -58,6 +58,13 @@ def _number_or_text(text: str) -> Any:
         return text.strip() or None
 
 
+def _files(value: Any) -> dict[str, Any]:
+    """The contents of uploaded files by name. Colab's ipywidgets 7 gives a dict of them, and 8 a tuple."""
+    if isinstance(value, dict):
+        return {name: sent["content"] for name, sent in value.items()}
+    return {sent["name"]: sent["content"] for sent in value or ()}
+
+
 def _block(text: str) -> str:
     style = "line-height: 1.35; overflow-x: auto; white-space: pre"
     return f'<pre class="tex2jax_ignore mathjax_ignore" style="{style}">{escape(text)}</pre>'
@@ -120,8 +127,9 @@ class Form:
         self.image = widgets.Image(format="png", layout={"width": "100%", "display": "none"})
         self._fields = widgets.VBox()
         reading = widgets.Accordion(
-            [widgets.VBox([self.inputs[name] for name in _READING])], titles=[tr("How to read the file")]
+            [widgets.VBox([self.inputs[name] for name in _READING])], selected_index=None
         )
+        reading.set_title(0, tr("How to read the file"))
         parts = [
             widgets.HBox([self.file]),
             reading,
@@ -156,7 +164,7 @@ class Form:
 
     def _take_file(self, change: Any) -> None:
         """Read a file. How to read the last one holds only for a corrected copy of it."""
-        if [sent["name"] for sent in change.old] != [sent["name"] for sent in change.new]:
+        if list(_files(change.old)) != list(_files(change.new)):
             for name in _READING:
                 self.inputs[name].value = "" if isinstance(self.inputs[name], widgets.Text) else None
         self._guarded(self._read, self.preview)
@@ -196,9 +204,9 @@ class Form:
         if not self.file.value:
             self.preview.value = ""
             return
-        sent = self.file.value[-1]
+        file_name, content = _files(self.file.value).popitem()
         options: dict[str, Any] = {name: self.inputs[name].value or None for name in _READING}
-        self.table = read_table(sent["content"], name=sent["name"], **options)
+        self.table = read_table(content, name=file_name, **options)
         for name in _COLUMNS:
             self._offer_columns(self.inputs[name], name)
         for name, menu in self.states.items():

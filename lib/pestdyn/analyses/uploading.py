@@ -15,13 +15,14 @@ if TYPE_CHECKING:
 def _stand_in() -> str:
     """What the site shows in place of the form: how to get to it."""
     title = tr("The form runs on your own computer")
-    why = tr("This page has no Python behind it, so it cannot take a file. In your copy of the book, type:")
+    why = tr("This page has no Python behind it, so it cannot take a file.")
+    how = tr("Run the chapters yourself")
     then = tr(
         "Open chapter 16 and run its cells, and the form appears here. Your file stays on your computer."
     )
     return (
         f'<div class="admonition note"><p class="admonition-title">{escape(title)}</p><p>{escape(why)}</p>'
-        f"<p><code>python run.py lab</code></p><p>{escape(then)}</p></div>"
+        f'<p><a href="how-to-use.html#run-the-chapters">{escape(how)}</a>. {escape(then)}</p></div>'
     )
 
 
@@ -47,9 +48,9 @@ class Upload:
 
         if os.environ.get(ASSETS_VARIABLE):
             return {"text/html": _stand_in()}
-        view = self._form.box._repr_mimebundle_()
-        del view["text/plain"]
-        return dict(view)
+        from pestdyn.figures.drawing.notebook import widget_view
+
+        return widget_view(self._form.box, repr(self))
 
 
 def upload() -> Upload:

@@ -51,6 +51,17 @@ class Figure(Declaration):
             from pestdyn.figures.drawing.web.embed import embed
 
             return {"text/html": embed(self, Path(assets))}
+        from pestdyn.figures.drawing.notebook import still
         from pestdyn.figures.drawing.widget import FigureWidget
 
-        return FigureWidget(self).mime_bundle()
+        return still(FigureWidget(self))
+
+    def _ipython_display_(self) -> None:
+        if os.environ.get(ASSETS_VARIABLE):
+            from IPython.display import display
+
+            display(self._repr_mimebundle_(), raw=True)
+        else:
+            from pestdyn.figures.drawing.notebook import show
+
+            show(self)

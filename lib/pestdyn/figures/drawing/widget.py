@@ -1,7 +1,6 @@
 """The notebook renderer: a picture that is swapped in place as ipywidgets controls move."""
 
-import base64
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
 
@@ -12,19 +11,23 @@ from pestdyn.figures.declaring.controls import Control
 from pestdyn.figures.declaring.declaration import Declaration
 from pestdyn.figures.declaring.phrases import phrases
 from pestdyn.figures.declaring.scene import compute_scene
-from pestdyn.figures.drawing.captions import caption_html, equations_html
 from pestdyn.figures.drawing.image import Picture
 
 
-def _paragraph(html: str) -> str:
+def paragraph(html: str) -> str:
+    """Some HTML, spaced as a figure's text is."""
     return f'<p style="line-height: 1.45; margin: 0.3em 0">{html}</p>'
 
 
 class FigureWidget:
-    """A figure with its controls. `inputs`, `buttons`, `image` and `words` are the parts that a reader sees."""
+    """A figure with its controls. `inputs`, `buttons`, `image` and `words` are the parts that a reader sees.
+
+    `on_redraw` is called after each change, when `settings` and `sentence` say what the picture shows.
+    """
 
     def __init__(self, figure: Declaration) -> None:
-        self.figure = figure
+        self.figure, self.settings, self.sentence = figure, figure.defaults, ""
+        self.on_redraw: Callable[[], None] = lambda: None
         self._picture = Picture(figure)
         self._latest: dict[Any, Any] = {}
         self._holding = False
@@ -41,17 +44,14 @@ class FigureWidget:
             self.words,
             widgets.GridBox([self._labelled(control) for control in figure.controls], layout=grid),
             widgets.HBox(list(self.buttons.values()), layout={"flex_flow": "row wrap"}),
-            widgets.HTML(_paragraph(caption_html(figure))),
         ]
-        if equations := equations_html(figure):
-            parts.append(widgets.Accordion([widgets.HTMLMath(equations)], titles=[phrases()["equations"]]))
         self.box = widgets.VBox(parts, layout={"max_width": "820px"})
         self._redraw()
 
     def _input(self, control: Control) -> Any:
         kind = widgets.Dropdown if control.options else widgets.SelectionSlider
         options = list(zip(control.readouts, control.stops, strict=True))
-        chooser = kind(options=options, value=control.value, tooltip=control.label, layout={"width": "97%"})
+        chooser = kind(options=options, value=control.value, layout={"width": "97%"})
         chooser.observe(lambda _: self._redraw(), "value")
         return chooser
 
@@ -81,18 +81,16 @@ class FigureWidget:
     def _redraw(self) -> None:
         if self._holding:
             return
+        settings = {name: chooser.value for name, chooser in self.inputs.items()}
         try:
-            scene = compute_scene(
-                self.figure, {name: w.value for name, w in self.inputs.items()}, self._latest
-            )
+            scene = compute_scene(self.figure, settings, self._latest)
         except InputError as error:
-            self.words.value = _paragraph(escape(phrases()["failed"].format(reason=error)))
+            # A declaration that cannot be drawn at all is a mistake in its cell, and is raised there.
+            if not self.image.value:
+                raise
+            self.words.value = paragraph(escape(phrases()["failed"].format(reason=error)))
             return
+        self.settings, self.sentence = settings, scene.words
         self.image.value = self._picture.frame(scene)
-        self.words.value = _paragraph(escape(scene.words))
-
-    def mime_bundle(self) -> dict[str, Any]:
-        """The widget, with a plain picture for viewers that have no kernel."""
-        view = self.box._repr_mimebundle_()
-        del view["text/plain"]
-        return {**view, "image/png": base64.b64encode(self.image.value).decode("ascii")}
+        self.words.value = paragraph(escape(scene.words))
+        self.on_redraw()

@@ -128,3 +128,14 @@ def test_importing_the_library_loads_nothing_heavy():
 def test_a_usual_slip_gets_its_own_advice(own_model, rate, advice):
     with pytest.raises(InputError, match=advice):
         own_model(f"dN/dt = {rate}", {"N": 1})
+
+
+def test_other_equations_keep_add_and_drop_quantities():
+    model = models.lotka_volterra
+    assert model.with_equations(f"# the same\n{model.equations}").title == model.title
+    changed = model.with_equations("dN/dt = r*N - h*N*Q\ndQ/dt = N - Q", h=0.25, Q=3)
+    assert (changed.start, changed.title) == ({"N": 5, "Q": 3}, "")
+    assert changed.parameters["r"] == model.parameters["r"]
+    assert changed.equilibria().coexisting()[0].state == pytest.approx({"N": 4, "Q": 4})
+    with pytest.raises(InputError, match="above 0"):
+        models.logistic.with_equations("dN/dt = r*N/K", K=0)

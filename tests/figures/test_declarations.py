@@ -78,3 +78,32 @@ def test_a_parameter_named_like_a_start_is_refused():
     states, parameters = {"S": State(1, "nutrient")}, {"S_0": Parameter(10, "inflow")}
     with pytest.raises(InputError, match="S_0 is where S starts"):
         figures.explore(Model("chemostat", "dS/dt = S_0 - 2*S", states=states, parameters=parameters))
+
+
+def test_named_formulas_serve_in_marks_sources_facts_and_words():
+    figure = declared(
+        kit.line("N", "share", source=kit.Span(N=(1, "half*2"), points=2), where="share > 0"),
+        kit.text(0, 0, "{eaten(half):.1f}"),
+        formulas={"half": "1/(C*Th)", "eaten(N)": "C*N/(1 + C*Th*N)", "share": "eaten/N"},
+        facts={"C": 0.5, "Th": 0.1, "most": kit.Summary(kit.Span(N=(0, 60)), "max", "eaten")},
+        words=[("eaten(1) > 1", "Greedy."), "{most} of {eaten(1e9)}."],
+    )
+    scene = figure.scene()
+    assert scene.panels[0][0].channels["y"] == approx([0.5 / 1.05, 0.5 / 3])
+    assert (scene.panels[0][1].text, scene.words) == ("5.0", "7.5 of 10.")
+
+
+@pytest.mark.parametrize(
+    ("formulas", "message"),
+    [
+        ({"N": "2*N"}, "needs a name"),
+        ({"r": "2"}, "needs a name"),
+        ({"two words": "1"}, "Name a formula"),
+        ({"f(x)": "x", "g": "f(1, 2)"}, "takes 1 argument"),
+        ({"f": "N^2"}, r"with \*\*"),
+        ({"f": "(N"}, "brackets"),
+    ],
+)
+def test_mistakes_in_named_formulas(formulas, message):
+    with pytest.raises(InputError, match=message):
+        declared(formulas=formulas, model=models.logistic)

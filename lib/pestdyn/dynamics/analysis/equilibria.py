@@ -79,7 +79,7 @@ def _spectrum(eigenvalues: Sequence[complex]) -> str:
 @lru_cache(maxsize=512)
 def resting_jacobian(equations: Equations) -> tuple[str, ...]:
     """The Jacobian for populations at rest, row by row."""
-    return tuple(at_rest(equations, entry) for entry in jacobian(equations))
+    return tuple(at_rest(entry) for entry in jacobian(equations))
 
 
 def _classify(state: dict[str, float], eigenvalues: Any, discrete: bool, doubt: float) -> Equilibrium:

@@ -35,7 +35,7 @@ def newton_formulas(equations: Equations) -> tuple[str, ...]:
 
 def resting_formulas(equations: Equations) -> tuple[str, ...]:
     """Each state's right-hand side without lags or noise."""
-    return tuple(at_rest(equations, equations.formulas[state]) for state in equations.states)
+    return tuple(at_rest(equations.formulas[state]) for state in equations.states)
 
 
 def start_offsets(size: int) -> Array:

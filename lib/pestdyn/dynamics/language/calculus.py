@@ -1,6 +1,7 @@
 """Formulas derived from a model's own: rates per head, and derivatives."""
 
 import ast
+import re
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -186,10 +187,9 @@ def jacobian(equations: Equations) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=4096)
-def at_rest(equations: Equations, formula: str) -> str:
-    """The formula without noise, for populations whose past equals their present."""
-    still: dict[str, ast.expr] = {lag: ast.Name(unshifted(lag)[0], ast.Load()) for lag in memory(equations)}
-    return ast.unparse(substitute(parse(formula), still | dict.fromkeys(equations.draws, ast.Constant(0))))
+def at_rest(formula: str) -> str:
+    """One of a model's formulas without noise, for populations whose past equals their present."""
+    return re.sub(r"__back\d+\b", "", re.sub(r"\bdraw__\d+\b", "0", formula))
 
 
 @lru_cache(maxsize=1024)
@@ -203,6 +203,6 @@ def _logarithm(formula: str) -> str:
 
 def balance(equations: Equations, state: str) -> str:
     """A formula that is zero where a population that is present neither grows nor shrinks."""
-    formula = at_rest(equations, equations.formulas[state])
+    formula = at_rest(equations.formulas[state])
     growth = per_head(formula, state) or f"({formula}) / {state}"
     return _logarithm(growth) if equations.discrete else growth

@@ -104,7 +104,7 @@ def equilibrium_dots(source: Source, x: str, y: str, *, size: float = 9, neutral
 def _for_run(formula: str, run: Trajectory) -> str:
     """A formula of the run's model at rest, with the run's own values written in."""
     values = {name: parse(str(value)) for name, value in run.values.items()}
-    return ast.unparse(substitute(parse(at_rest(run.model.parsed, formula)), values))
+    return ast.unparse(substitute(parse(at_rest(formula)), values))
 
 
 def _direction_field(run: Trajectory, axes: dict[str, Any]) -> Mark:
@@ -129,6 +129,15 @@ def _direction_field(run: Trajectory, axes: dict[str, Any]) -> Mark:
     return arrows(x, y, x2, y2, source=Grid(points=11, **axes), colour="muted", opacity=0.45, width=1)
 
 
+def _declined(x: Axis, y: Axis, why: str, options: Mapping[str, Any]) -> Panel:
+    """An empty panel, so that a reader whose equations do not suit it still gets the figure's others."""
+    return Panel(x, y, [], **{**options, "note": why})
+
+
+def _is_simple_map(model: Model) -> bool:
+    return model.discrete and len(model.states) == 1 and not (model.parsed.lags or model.parsed.uses_time)
+
+
 def phase_plane(
     run: Trajectory,
     x: Axis,
@@ -145,10 +154,12 @@ def phase_plane(
     """
     model = run.model
     shown = states or state_colours(model)
+    if len(shown) < 2:
+        return _declined(x, y, tr("A phase plane needs two states"), options)
     across, up = list(shown)[:2]
     axes: dict[str, Any] = {across: x, up: y}
     marks = []
-    if len(model.states) == 2:
+    if len(model.states) == 2 and not model.parsed.uses_time:
         marks.append(_direction_field(run, axes))
         grid = Grid(points=120, **axes)
         for state in axes:
@@ -157,12 +168,15 @@ def phase_plane(
             marks.append(line(across, up, source=curve, colour=shown[state], label=label))
     marks += [*extra, line(across, up, source=run, width=1.3)]
     marks.append(dots(across, up, source=run, where="t == 0", marker="square", size=7, label=tr("start")))
-    marks += equilibrium_dots(RestPoints(model, values=run.values), across, up, neutral=neutral)
+    if not model.parsed.uses_time:
+        marks += equilibrium_dots(RestPoints(model, values=run.values), across, up, neutral=neutral)
     return Panel(x, y, marks, drag=(start_name(across), start_name(up)), **options)
 
 
 def cobweb(run: Trajectory, x: Axis, y: Axis, *, extra: Sequence[Mark] = (), **options: Any) -> Panel:
     """Next generation against this one, for a map of one state, with the run's path between curve and diagonal."""
+    if not _is_simple_map(run.model):
+        return _declined(x, y, tr("Only for one N[t+1] that depends on N[t] alone"), options)
     (state,) = run.model.states
     curve = _for_run(run.model.formula(state), run)
     marks = [
@@ -216,6 +230,8 @@ def lyapunov_curve(
     run: Trajectory, parameter: str, x: Axis, y: Axis, *, points: int = 301, **options: Any
 ) -> Panel:
     """The Lyapunov exponent of a map of one state, without lags or noise, against a parameter."""
+    if not _is_simple_map(run.model) or run.model.parsed.draws:
+        return _declined(x, y, tr("Only for one N[t+1] that depends on N[t] alone"), options)
     (state,) = run.model.states
     stretch = f"log(max(abs({derivative(run.model.formula(state), state)}), 1e-9))"
     exponents = Sweep(_span_of(parameter, x, points), exponent=Summary(run, "mean", stretch))

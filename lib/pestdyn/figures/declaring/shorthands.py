@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
+from pestdyn.dynamics.language.calculus import at_rest
 from pestdyn.dynamics.language.formulas import FUNCTIONS, names_in, parse, substitute
 from pestdyn.errors import InputError
 from pestdyn.figures.declaring.marks import Mark
@@ -26,6 +27,7 @@ class Shorthands(ast.NodeTransformer):
     """Definitions such as `{"eaten(N)": "C*N", "share": "eaten/N"}`. Each may use those before it.
 
     `eaten` alone stands for its formula as it is, and `eaten(2*K)` for that formula with 2*K in place of N.
+    A model's own formula is taken without its noise, and with the past as the present.
     """
 
     def __init__(self, definitions: Mapping[str, str], taken: Collection[str]) -> None:
@@ -34,7 +36,7 @@ class Shorthands(ast.NodeTransformer):
         for head, formula in definitions.items():
             if not (match := _HEAD.fullmatch(head)):
                 raise InputError(f"Name a formula as 'eaten' or 'eaten(N)', not {head!r}.")
-            name, body = match[1], self._tree(str(formula))
+            name, body = match[1], self._tree(at_rest(str(formula)))
             if name in (*taken, *FUNCTIONS, *self._defined, *names_in(body)):
                 raise InputError(f"The formula {name!r} needs a name that nothing else in the figure has.")
             parse(ast.unparse(body))

@@ -63,7 +63,11 @@ def main(copy: Path) -> None:
     print(f"Cold build {cold:.0f} s; after editing one chapter {edited:.0f} s")
     report("Rebuild, relative to a cold build", edited / cold, at_most=0.2)
 
-    edit(copy / "lib" / "pestdyn" / "figures" / "figure.py", "Our own figure.", "A changed library.")
+    edit(
+        copy / "lib" / "pestdyn" / "figures" / "declaring" / "declaration.py",
+        "Our own figure.",
+        "A changed library.",
+    )
     seconds_to_build(copy)
     assert not any("Our own figure." in page.read_text("utf-8") for page in pages.glob("[0-9]*.html"))
     assert "A changed library." in (pages / "01-growth.html").read_text("utf-8")

@@ -19,13 +19,6 @@ def cells_of(text):
 
 
 @every_chapter
-def test_a_chapter_shows_each_of_its_figures_once(path):
-    code = "\n".join(cell["source"] for cell in cells_of(path.read_text("utf-8")))
-    shown = re.findall(r'^figures\.get\("([\w-]+)"\)$', code, re.MULTILINE)
-    assert sorted(shown) == sorted(n for n in figures.names() if figures.get(n).chapter == int(path.name[:2]))
-
-
-@every_chapter
 def test_five_or_more_exercises_have_solutions_that_run(path):
     text = "\n".join(
         cell["source"] if cell["cell_type"] == "markdown" else "<code>"
@@ -53,6 +46,25 @@ def test_the_plain_notebook_has_no_myst_left(path):
         cell["source"] for cell in cells_of(plain_notebook(path)) if cell["cell_type"] == "markdown"
     )
     assert re.findall(r":::|```\{|\{[a-z:]+\}`|\$\$ \(|\(in another chapter\)", text) == []
+
+
+@every_chapter
+def test_run_all_runs_the_lesson_and_no_solution(path):
+    lesson, solutions, is_solution = [], [], False
+    for cell in cells_of(path.read_text("utf-8")):
+        if cell["cell_type"] == "code":
+            (solutions if is_solution else lesson).append(cell)
+        elif marks := re.findall(r"\{solution-(start|end)\}", cell["source"]):
+            is_solution = marks[-1] == "start"
+    plain = cells_of(plain_notebook(path))
+    run = [
+        cell["id"]
+        for cell in plain[1:]
+        if cell["cell_type"] == "code" and cell["source"] != "# Your answer\n"
+    ]
+    assert run == [cell["id"] for cell in lesson]
+    folds = re.findall(r"<summary>Solution</summary>.*?</details>", "".join(c["source"] for c in plain), re.S)
+    assert [cell for cell in solutions if not any(cell["source"] in fold for fold in folds)] == []
 
 
 @pytest.mark.parametrize("path", sorted((book_root() / "book").glob("*.ipynb")), ids=lambda path: path.stem)

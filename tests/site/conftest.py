@@ -22,6 +22,7 @@ class Installation:
             **os.environ,
             "PYTHONPATH": str(folder / "packages"),
             "XDG_CACHE_HOME": str(folder),
+            "GITHUB_REPOSITORY": "example/book",
         }
 
     def python(self, *arguments):

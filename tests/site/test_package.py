@@ -46,15 +46,6 @@ def test_lab_never_overwrites_a_readers_edits(cli, tmp_path):
     assert json.loads(deleted.read_text("utf-8"))["metadata"]["pestdyn"] == {"format": 1}
 
 
-def test_a_downloaded_notebook_says_what_to_install(cli, tmp_path):
-    cli("lab", "--copy-only", tmp_path)
-    first_cell = "".join(json.loads((tmp_path / "01-growth.ipynb").read_text("utf-8"))["cells"][0]["source"])
-    without_packages = subprocess.run(
-        [sys.executable, "-I", "-S", "-c", first_cell], capture_output=True, text=True
-    )
-    assert "needs the book's library" in without_packages.stderr
-
-
 def test_build_leaves_other_files_alone(cli, tmp_path):
     (tmp_path / "index.html").write_text("mine", "utf-8")
     for target, message in ((tmp_path, "holds other files"), (tmp_path / "index.html", "is a file")):

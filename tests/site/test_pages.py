@@ -10,6 +10,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from pestdyn import figures
+from pestdyn.figures.chapters import figure_cell
 from pestdyn.location import book_root, chapter_files
 from pestdyn.site.myst import corrections
 
@@ -44,7 +45,11 @@ def serious_violations(page, **options):
     # Preloading has axe fetch imported style sheets again, from the wrong folder.
     options |= {"resultTypes": ["violations"], "preload": False}
     # The thousands of glyphs that MathJax draws are hidden from screen readers, and would take most of the time.
-    ours = {"include": ["article"], "exclude": ["mjx-math"]}
+    # So would the figures' code, which is coloured as the lessons' is.
+    ours = {
+        "include": ["article"],
+        "exclude": ["mjx-math", ".tag_figure > details span", ".tag_figure-setup span"],
+    }
     found = Axe().run(page, context=ours, options=options).response
     serious = [v for v in found["violations"] if v["impact"] in ("serious", "critical")]
     return [(v["id"], v["nodes"][0]["html"][:150], v["nodes"][0]["failureSummary"]) for v in serious]
@@ -152,3 +157,14 @@ def test_a_chapter_offers_its_notebook(path, site):
     link = soup_of(site / "book" / f"{path.stem}.html").select_one("a.btn-download-source-button")
     notebook = json.loads((site / "book" / link["href"]).read_text("utf-8"))
     assert "%pip install" in "".join(notebook["cells"][0]["source"])
+
+
+@pytest.mark.parametrize("path", chapter_files()[:15], ids=lambda path: path.stem)
+def test_each_figures_code_is_folded_under_it(path, site):
+    cells = soup_of(site / "book" / f"{path.stem}.html").select("div.cell.tag_figure")
+    names = [name for name in figures.names() if figure_cell(name).chapter == int(path.name[:2])]
+    for name, cell in zip(names, cells, strict=True):
+        picture, fold = cell.find_all(recursive=False)
+        assert picture.select(f"#figure-{name} .pestdyn-credit")[0].get_text()
+        assert fold.name == "details" and not fold.has_attr("open")
+        assert f'"{name}"' in fold.pre.get_text()

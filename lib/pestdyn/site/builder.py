@@ -20,6 +20,8 @@ from pestdyn.site.location import book_digest, subfolder, work_folder
 
 # Set when the other editions can be reached from this one, which a bare `jupyter-book build` cannot promise.
 TWINS_VARIABLE = "PESTDYN_LINK_TWINS"
+# Begins a line of the build's output that is meant for the reader.
+PROGRESS = "pestdyn: "
 
 Report = Callable[[str], object]
 
@@ -60,8 +62,10 @@ def run_jupyter_book(root: Path, work: Path, language: str, report: Report) -> N
     ) as process:
         for row in process.stdout or ():
             log.append(row := re.sub(r"\x1b\[[\d;]*[mK]", "", row).rstrip())
-            if page := re.search(r"([\w-]+)\.ipynb: Executing notebook", row):
-                report(f"{LANGUAGES[language]}: running {page[1]}")
+            if row.startswith(PROGRESS):
+                report(f"{LANGUAGES[language]}: {row.removeprefix(PROGRESS)}")
+            elif row.startswith("preparing documents"):
+                report(f"{LANGUAGES[language]}: writing the pages")
     write_atomically(work / "_build" / "build.log", "\n".join(log))
     if process.returncode:
         # Sphinx would skip a page that it has read before, and with it the warning.
@@ -86,7 +90,7 @@ def build_edition(language: str, report: Report) -> Path:
         digest = book_digest(root)
         if not ((site / "index.html").exists() and stamp.exists() and stamp.read_text("utf-8") == digest):
             report(
-                f"{LANGUAGES[language]}: building. Every chapter is run the first time, which takes a few minutes."
+                f"{LANGUAGES[language]}: building. Every chapter is run the first time, which takes a minute or two."
             )
             stamp.unlink(missing_ok=True)
             if language != "en":

@@ -7,18 +7,24 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.font_manager  # noqa: F401 (builds the font cache now, not noisily inside a chapter)
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.transforms.post_transforms import SphinxPostTransform
 
 from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, STYLE_SHEET, runtime
 from pestdyn.figures.figure import ASSETS_VARIABLE
 from pestdyn.files import write_atomically
 from pestdyn.language import LANGUAGES, current_language, tr
+from pestdyn.passages import FIGURE_TAG, SETUP_TAG
 from pestdyn.site.builder import TWINS_VARIABLE
+from pestdyn.site.buttons import add_buttons
 from pestdyn.site.citations import register_styles
 from pestdyn.site.directives import DIRECTIVES
+from pestdyn.site.downloads import write_downloads
 from pestdyn.site.location import library_digest, subfolder
-from pestdyn.site.notebooks import plain_notebook
+from pestdyn.site.repository import REPOSITORY_VARIABLE
+from pestdyn.site.running import Runner
 
 _HERE = Path(__file__).parent
 _MATHJAX_PARTS = ("tex-chtml.js", "output/chtml/fonts/woff-v2", "input/tex/extensions")
@@ -31,6 +37,7 @@ def _cache(app: Sphinx) -> Path:
 def _configure(app: Sphinx, config: Config) -> None:
     # Jupyter's cache looks only at a notebook's own code, so each version of the library gets its own.
     config.pestdyn_library = library_digest()
+    config.pestdyn_repository = os.environ.get(REPOSITORY_VARIABLE, "")
     cache = _cache(app)
     if not cache.exists():
         shutil.rmtree(cache.parent, ignore_errors=True)
@@ -65,6 +72,25 @@ def _write_static_files(app: Sphinx) -> None:
             shutil.copytree(source, target, dirs_exist_ok=True)
         else:
             write_atomically(target, source.read_bytes())
+
+
+class _CodeUnderFigures(SphinxPostTransform):
+    """Moves a figure's folded code below it, and says what that code needs."""
+
+    default_priority = 250  # after MyST-NB has folded it
+
+    def run(self, **_: Any) -> None:
+        for cell in list(self.document.findall(nodes.container)):
+            if f"tag_{SETUP_TAG}" in cell["classes"]:
+                cell["ids"].append("tools-for-figures")
+            elif f"tag_{FIGURE_TAG}" in cell["classes"]:
+                fold = cell.pop(0)
+                advice = tr(
+                    'To change this code, <a href="how-to-use.html#run-the-chapters">run the chapter yourself</a>. '
+                    'It uses the chapter\'s <a href="#tools-for-figures">tools for figures</a>.'
+                )
+                fold += nodes.raw("", f'<p class="pestdyn-code-note">{advice}</p>', format="html")
+                cell += fold
 
 
 def _link_assets(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
@@ -113,9 +139,8 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
         return
     site = Path(app.outdir)
     shutil.copytree(_cache(app) / "figures", site / "_static" / "figures", dirs_exist_ok=True)
-    for page in app.env.found_docs:
-        if (source := Path(app.env.doc2path(page))).suffix == ".ipynb":
-            write_atomically(site / "_sources" / f"{page}.ipynb", plain_notebook(source))
+    sources = [Path(app.env.doc2path(page)) for page in app.env.found_docs]
+    write_downloads(site, [source for source in sources if source.suffix == ".ipynb"])
     # The theme loads its icons twice. Its font is enough, and this script is a third of a chapter's weight.
     write_atomically(site / "_static" / "scripts" / "fontawesome.js", "")
     (site / ".nojekyll").touch()
@@ -125,6 +150,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     register_styles()
     app.add_config_value("pestdyn_library", "", "env")
+    app.add_config_value("pestdyn_repository", "", "html")
     for name, directive in DIRECTIVES.items():
         app.add_directive(name, directive)
     app.add_js_file("pestdyn.js", defer="defer")
@@ -133,10 +159,15 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _configure, priority=400)
     app.connect("config-inited", _forget_stray_files, priority=950)
     app.connect("builder-inited", _write_static_files)
+    runner = Runner()
+    app.connect("env-before-read-docs", runner.start)
+    app.connect("source-read", runner.collect)
+    app.add_post_transform(_CodeUnderFigures)
+    app.connect("html-page-context", add_buttons, priority=600)
     app.connect("html-page-context", _link_assets, priority=400)
     app.connect("html-page-context", _link_twins)
     app.connect("html-page-context", _translate_solutions)
     app.connect("html-page-context", _mend_bibliography)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _finish)
-    return {"parallel_read_safe": True}
+    return {"parallel_read_safe": False}

@@ -9,8 +9,9 @@ from pathlib import Path
 import platformdirs
 
 from pestdyn.location import PACKAGE, book_root
+from pestdyn.site.repository import published_at
 
-_NUMERICAL_LIBRARIES = ("numpy", "scipy", "sympy", "matplotlib", "pandas", "statsmodels")
+_LIBRARIES = ("pestdyn", "numpy", "scipy", "sympy", "matplotlib", "pandas", "statsmodels")
 
 
 def work_folder() -> Path:
@@ -36,9 +37,11 @@ def _digest(root: Path, files: Iterable[Path], salt: str) -> str:
 
 def library_digest() -> str:
     """Changes whenever anything that could change a notebook's results does."""
-    return _digest(PACKAGE, PACKAGE.rglob("*"), repr([sys.version, *map(version, _NUMERICAL_LIBRARIES)]))
+    return _digest(PACKAGE, PACKAGE.rglob("*"), repr([sys.version, *map(version, _LIBRARIES)]))
 
 
 def book_digest(root: Path) -> str:
     """Changes whenever the library or any page does."""
-    return _digest(root, [*root.glob("_*.yml"), *(root / "book").rglob("*")], library_digest())
+    return _digest(
+        root, [*root.glob("_*.yml"), *(root / "book").rglob("*")], f"{library_digest()}{published_at()}"
+    )

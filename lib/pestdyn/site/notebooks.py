@@ -8,21 +8,27 @@ import re
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from pybtex.database import parse_file
 
 from pestdyn import models
 from pestdyn.errors import InputError
+from pestdyn.figures.chapters import literal_arguments
 from pestdyn.files import write_atomically
-from pestdyn.language import current_language, speaking, tr
+from pestdyn.language import speaking, tr
 from pestdyn.location import book_root, chapter_files
-from pestdyn.passages import Reword
+from pestdyn.passages import FIGURE_TAG, SETUP_TAG, Reword
 from pestdyn.site.editions import reworded_notebook
+from pestdyn.site.figure_code import spelt_out
+from pestdyn.site.first_cell import first_cell
 from pestdyn.site.location import subfolder
 from pestdyn.site.myst import Directive, split_directives
 
 NOTEBOOK_FORMAT = 1
+# As JupyterLab and Colab each write it.
+_FOLDED = {"jupyter": {"source_hidden": True}, "cellView": "form"}
 _LABELLED_MATHS = re.compile(r"\$\$[ \t]*\(([\w-]+)\)")
 
 
@@ -55,29 +61,35 @@ class _PlainProse:
             label: tr("Exercise {number}", number=f"{self.chapter}{number}")
             for number, label in enumerate(labels, 1)
         }
-        self.in_solution = False
+        # The parts of the solution that is being read, which may span several cells.
+        self.solution: list[str] | None = None
 
     def cell(self, text: str) -> str:
         return "\n\n".join(filter(None, self._blocks(text)))
 
     def _blocks(self, text: str) -> Iterator[str]:
         for block in split_directives(text):
-            if isinstance(block, Directive):
-                yield self._directive(block)
-            elif self.in_solution and block.strip():
-                yield _folded(tr("Solution"), self._inline(block))
+            kind = block.kind if isinstance(block, Directive) else ""
+            if kind == "solution-start":
+                self.solution = []
+            elif kind == "solution-end":
+                parts, self.solution = self.solution or [], None
+                yield _folded(tr("Solution"), "\n\n".join(filter(None, parts)))
+            elif self.solution is None:
+                yield self._block(block)
             else:
-                yield self._inline(block)
+                self.solution.append(self._block(block))
+
+    def _block(self, block: str | Directive) -> str:
+        return self._directive(block) if isinstance(block, Directive) else self._inline(block)
 
     def _directive(self, block: Directive) -> str:
         label = block.options.get("label", "")
-        if block.kind in ("solution-start", "solution-end"):
-            self.in_solution = block.kind == "solution-start"
-            return ""
         if block.kind in ("equations", "math"):
             maths = models.get(block.argument).latex if block.kind == "equations" else block.body
             return self._inline(f"$$\n{maths}\n$$" + (f" ({label})" if label else ""))
-        heading, body = self._inline(block.argument) or block.kind.capitalize(), self.cell(block.body)
+        heading = self._inline(block.argument) or block.kind.capitalize()
+        body = "\n\n".join(filter(None, map(self._block, split_directives(block.body))))
         if block.kind == "exercise":
             return f"### {self.exercises[label]}: {heading}\n\n{body}"
         if "dropdown" in (block.kind, *block.options.get("class", "").split()):
@@ -89,6 +101,7 @@ class _PlainProse:
         text = _LABELLED_MATHS.sub(lambda match: f"\\tag{{{self.equations[match[1]]}}}\n$$", text)
         # Pages that exist only on the site cannot be linked to.
         text = re.sub(r"\[([^\]]+)\]\([\w-]+\.md(?:#[\w-]+)?\)", r"\1", text)
+        text = re.sub(r'<a href="\.\./[^>]*>([^<]*)</a>', r"\1", text)
         return re.sub(r"\{([a-z:]+)\}`([^`]+)`", lambda match: self._role(*match.groups()), text)
 
     def _role(self, role: str, target: str) -> str:
@@ -102,33 +115,32 @@ class _PlainProse:
         return self.exercises.get(target) or target.partition(" <")[0]
 
 
-def _requirement() -> str:
-    """What pip should be given. The library is installed from its source, which a published site can name."""
-    if repository := os.environ.get("GITHUB_REPOSITORY"):
-        return f"git+https://github.com/{repository}"
-    return tr("<the folder or wheel of Pests and Their Enemies>")
-
-
-def _first_cell() -> str:
-    how = tr("Choose Run > Run All Cells to compute the figures and wake their sliders.")
-    missing = tr("This notebook needs the book's library, pestdyn. Install it, then restart the kernel:")
-    return (
-        f"# {how}\ntry:\n    from pestdyn import use_language\nexcept ImportError:\n    raise SystemExit(\n"
-        f'        {missing!r}\n        "\\n    %pip install {_requirement()}"\n    ) from None\n\n'
-        f'use_language("{current_language()}")'
-    )
+def _code_cell(cell: Any) -> Any:
+    tags, code = set(cell.metadata.get("tags", ())), cell.source
+    if FIGURE_TAG in tags:
+        # A folded cell shows its first line.
+        heading = tr("The code of “{title}”. Click to change it.", title=literal_arguments(code)["title"])
+        code = f"# {heading}\n{spelt_out(code)}"
+    is_folded = tags & {"hide-input", "hide-cell", FIGURE_TAG, SETUP_TAG}
+    return nbformat.v4.new_code_cell(code, id=cell.id, metadata=_FOLDED if is_folded else {})
 
 
 def plain_notebook(path: Path, reword: Reword = str) -> str:
     """A source notebook as the text of one that needs nothing but Jupyter and the library."""
     source = reworded_notebook(path, reword)
     prose = _PlainProse(path, "\n".join(cell.source for cell in source.cells if cell.cell_type == "markdown"))
-    cells = [nbformat.v4.new_code_cell(_first_cell(), id="check-library")]
+    cells = [nbformat.v4.new_code_cell(first_cell(), id="check-library", metadata=_FOLDED)]
     for cell in source.cells:
-        if cell.cell_type == "code":
-            folded = prose.in_solution or {"hide-input", "hide-cell"} & set(cell.metadata.get("tags", ()))
-            view = {"jupyter": {"source_hidden": True}} if folded else {}
-            cells.append(nbformat.v4.new_code_cell(cell.source, id=cell.id, metadata=view))
+        if cell.cell_type == "code" and prose.solution is not None:
+            # As text, so that Run All gives no answer away. The cell is left for the reader's own attempt.
+            if not any(part.startswith("```python") for part in prose.solution):
+                prose.solution.append(
+                    f"*{tr('To see what this code gives, copy it into the cell above and run it.')}*"
+                )
+                cells.append(nbformat.v4.new_code_cell(f"# {tr('Your answer')}\n", id=cell.id))
+            prose.solution.append(f"```python\n{cell.source}\n```")
+        elif cell.cell_type == "code":
+            cells.append(_code_cell(cell))
         elif text := prose.cell(cell.source):
             cells.append(nbformat.v4.new_markdown_cell(text, id=cell.id))
     metadata = {"kernelspec": source.metadata.kernelspec, "pestdyn": {"format": NOTEBOOK_FORMAT}}

@@ -85,10 +85,12 @@ def test_runge_kutta_is_fourth_order_and_far_better_than_euler():
 
     exact = solve_ivp(slope, (0, 4), [0.1, 0.1], method="DOP853", rtol=1e-12, atol=1e-14).y[0, -1]
     scenes = {h: figures.get("euler-and-runge-kutta").scene(h=h) for h in (0.05, 0.1, 0.5)}
-    longer, shorter = (
-        np.array([np.interp(4, d.channels["x"], d.channels["y"]) - exact for d in scenes[h].panels[0]])
-        for h in (0.1, 0.05)
-    )
+
+    def error_in_week_4(drawn):
+        shown = np.isfinite(drawn.channels["x"])
+        return np.interp(4, drawn.channels["x"][shown], drawn.channels["y"][shown]) - exact
+
+    longer, shorter = (np.array([error_in_week_4(d) for d in scenes[h].panels[0]]) for h in (0.1, 0.05))
     assert longer[0] == approx(0, abs=1e-7)
     assert np.log2(longer[1:] / shorter[1:]) == approx([1, 4], abs=0.15)
     short_steps, long_steps = scenes[0.05].values, scenes[0.5].values

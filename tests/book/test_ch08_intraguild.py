@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from pestdyn import figures, models, simulate
+from pestdyn.figures.chapters import figure_cell, run_cell
 
 
 def living(**values):
@@ -48,6 +49,17 @@ def test_the_edges_of_coexistence():
     assert simulate(models.holt_polis, until=1000).final["N"] == approx(100 / 3)
 
 
+@pytest.mark.parametrize("g3", [0.1, 0.2, 0.4])
+def test_the_curve_of_outcomes_holds_for_a_readers_own_values(g3):
+    cell, variables = figure_cell("intraguild-outcomes"), {}
+    run_cell(cell.setup, variables)
+    figure = run_cell(cell.source.replace("holt_polis", f"holt_polis.with_values(g3={g3})"), variables)
+    curve = figure.scene().panels[1][2].channels
+    for C3 in (0.01, 0.04, 0.06, 0.12):
+        end = simulate(models.holt_polis.with_values(g3=g3, C3=C3), start={"Q": 0.01}, until=6000).final
+        assert np.interp(C3, curve["x"], curve["y"]) == approx(end["N"], rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("L", "p", "q"), [(0, 2, 0), (4, 0, 0), (4, 2, 0), (4, 5, 2), (6, 8, 3), (8, 0, 0), (9, 5, 0), (1, 8, 3)]
 )
@@ -59,7 +71,10 @@ def test_the_flow_diagram_and_the_map_show_where_a_simulation_ends(L, p, q):
     )
     assert flows["stung"] == approx(flows["parasitised_eaten"] + flows["mummies_eaten"] + flows["emerging"])
     assert flows["emerging"] == approx(flows["stung"] / (1 + p * 0.02 * L * 7) / (1 + q * 0.02 * L * 4))
-    assert living(L=L, p=p, q=q) == approx(end["N"] + end["Y"], abs=1e-3)
+    scene = figures.get("intraguild-help-or-harm").scene(L=L, p=p, q=q)
+    curve = scene.panels[1][2].channels
+    shown = [scene.values["after"], np.interp(L, curve["x"], curve["y"])]
+    assert shown == approx([end["N"] + end["Y"]] * 2, abs=1e-3)
 
 
 def test_a_stronger_preference_drains_the_wasp_and_frees_the_aphids():

@@ -4,6 +4,8 @@ import numpy as np
 from pytest import approx
 
 from pestdyn import figures, forest, models
+from pestdyn.figures import kit
+from pestdyn.figures.maps import forest_map, powers_of_ten
 
 FOREST = forest.default_scenario()
 ALONE, TREATED = forest.simulate(FOREST.without_release()), forest.simulate(FOREST)
@@ -117,3 +119,23 @@ def test_the_exercises():
     assert whole.pest.max() / TREATED.pest.max() == approx(4, abs=0.1) and whole.parasitoid[11] < 10
     wasps = TREATED.maps["parasitoid"][11]
     assert wasps.sum() == approx(130, abs=5) and (wasps[wasps > 0.01] < 1).mean() > 0.5
+
+
+def test_a_map_of_any_shape_outlines_its_stands_with_north_at_the_top():
+    stands = {"a": forest.Stand(), "b": forest.Stand()}
+    scenario = forest.Scenario(
+        [[1, 2, 0], [1, 0, 0]], stands, np.zeros((2, 3)), forest.default_scenario().values
+    )
+    dot = kit.dots(0.5, 0.5)
+    panel = forest_map(scenario, [dot])
+    assert (panel.x.high, panel.y.high, panel.aspect) == (3, 2, approx(2 / 3)) and panel.marks[0] is dot
+    points = np.column_stack([panel.marks[1].channels[axis] for axis in "xy"]).reshape(-1, 3, 2)
+    assert np.isnan(points[:, 2]).all()
+    upright = {(0, 0.5), (0, 1.5), (1, 0.5), (1, 1.5), (2, 1.5)}
+    level = {(0.5, 0), (0.5, 2), (1.5, 1), (1.5, 2)}
+    assert {tuple(middle) for middle in points[:, :2].mean(axis=1)} == upright | level
+
+
+def test_shading_is_in_powers_of_ten_from_the_bottom_row():
+    shades = powers_of_ten([[0, 0.9, 1], [20, 100, 1e4]])
+    np.testing.assert_array_equal(shades, [[1.3, 2, 4], [np.nan, np.nan, 0]])

@@ -1,11 +1,12 @@
 """The numbers and claims in chapter 15."""
 
+from inspect import unwrap
+
 import numpy as np
 import pytest
-from pestdyn.figures.catalogue.ch15_planning import _search
 from pytest import approx
 
-from pestdyn import forest
+from pestdyn import figures, forest
 
 FOREST, PRICES = forest.default_scenario(), forest.Prices(foliage=0.1, parasitoid=0.2, visit=20)
 
@@ -18,14 +19,30 @@ def bill(**plan):
     return PRICES.bill(run(**plan))
 
 
+def variables_of(figure):
+    return unwrap(figures.get(figure).sources()[0].function).__globals__
+
+
+def searched(draws):
+    """Through the figures' own cache, so that no search is made twice."""
+    cell = variables_of("release-trials")
+    return cell["shared_search"](cell["trial_scenario"], cell["trial_prices"], draws)
+
+
 @pytest.fixture
 def search():
-    return _search(0)
+    return searched(0)
 
 
 @pytest.fixture
 def hedged():
-    return _search(10).best
+    return searched(10).best
+
+
+def test_the_figures_share_one_search():
+    frontier, trials = variables_of("release-frontier"), variables_of("release-trials")
+    assert trials["trial_scenario"].values == FOREST.values and trials["trial_prices"] == PRICES
+    assert frontier["frontier_search"]() is searched(0)
 
 
 def test_the_old_rules_bill(search):

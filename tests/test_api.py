@@ -26,7 +26,7 @@ LIBRARY = ROOT / "lib" / "pestdyn"
 PUBLIC = [
     "pestdyn",
     *(f"pestdyn.{name}" for name in ("analyses", "course", "data", "forest", "site", "tables")),
-    *(f"pestdyn.figures{name}" for name in ("", ".kit")),
+    *(f"pestdyn.figures{name}" for name in ("", ".insects", ".kit", ".maps")),
     *(f"pestdyn.inference.{name}" for name in ("density", "goodness", "life_tables", "responses", "series")),
     *(f"pestdyn.models{name}" for name in ("", ".responses", ".space", ".staged")),
 ]

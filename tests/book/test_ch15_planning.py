@@ -26,7 +26,7 @@ def variables_of(figure):
 def searched(draws):
     """Through the figures' own cache, so that no search is made twice."""
     cell = variables_of("release-trials")
-    return cell["shared_search"](cell["trial_scenario"], cell["trial_prices"], draws)
+    return cell["shared_search"](cell["trial_scenario"], cell["trial_prices"], draws=draws)
 
 
 @pytest.fixture

@@ -81,6 +81,22 @@ def test_running_a_figure_again_changes_nothing_that_the_lesson_reads(path):
 
 
 @every_chapter
+def test_a_solution_needs_only_the_lesson_and_the_lesson_no_solution(path):
+    lesson, solution = set(vars(builtins)), None
+    for cell in json.loads(path.read_bytes())["cells"]:
+        source = "".join(cell["source"])
+        if cell["cell_type"] == "markdown":
+            for mark in re.findall(r"\{solution-(start|end)\}", source):
+                solution = set() if mark == "start" else None
+        elif "figure" not in str(cell["metadata"].get("tags")):
+            top = symtable.symtable(source, "<cell>", "exec")
+            (lesson if solution is None else solution).update(
+                s.get_name() for s in top.get_symbols() if s.is_local()
+            )
+            assert names_of(source)[1] - lesson - (solution or set()) == set()
+
+
+@every_chapter
 def test_no_formula_is_pasted_together(path):
     for source in (source for source, is_figures in code_cells(path) if is_figures):
         assert ".replace(" not in source

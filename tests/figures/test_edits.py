@@ -65,9 +65,7 @@ def test_sliders_and_axes_may_change_without_losing_the_words(change):
 
 
 def test_the_readers_own_words_are_shown():
-    figure = edited(
-        "limit-cycle", ("K=14", "K=9"), ("The prey reach", "They reach"), ("K is 14", "K is 9")
-    )
+    figure = edited("limit-cycle", ("K=14", "K=9"), ("The prey reach", "They reach"), ("K is 14", "K is 9"))
     assert "They reach 18.0" in figure.scene().words and "K is 9" in figure.caption
 
 

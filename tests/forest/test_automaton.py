@@ -191,3 +191,11 @@ MISTAKES = {
 def test_a_mistake_is_named(message):
     with pytest.raises(InputError, match=message):
         MISTAKES[message]()
+
+
+def test_scenarios_are_equal_when_their_contents_are():
+    usual = forest.default_scenario()
+    again = usual.with_values(dose=1).with_values(dose=usual.values["dose"])
+    doubled = forest.Scenario(usual.stand_map, usual.stands, 2 * usual.pests, usual.values)
+    assert len({usual, again}) == 1
+    assert len({usual, doubled, usual.with_values(dose=1), usual.with_stand("1", harvests=[8])}) == 4

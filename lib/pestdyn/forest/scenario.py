@@ -112,6 +112,22 @@ class Scenario:
         """The summary of a run with some settings changed. This is what `sweep(scenario, ...)` collects."""
         return simulate(self.with_values(**changes), history=False).summary()
 
+    def _contents(self) -> tuple[object, ...]:
+        grids = self.stand_map.shape, self.stand_map.tobytes(), self.pests.tobytes()
+        return (
+            *grids,
+            tuple(self.stands.items()),
+            frozenset(self.values.items()),
+            frozenset(self.header.items()),
+        )
+
+    def __eq__(self, other: object) -> bool:
+        """Scenarios with the same contents are equal, so that a cache can share their runs."""
+        return isinstance(other, Scenario) and self._contents() == other._contents()
+
+    def __hash__(self) -> int:
+        return hash(self._contents())
+
     def __repr__(self) -> str:
         rows, columns = self.stand_map.shape
         return tr(

@@ -19,7 +19,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 # Large packages that reading does without, and the word in a command that calls for them.
 ON_DEMAND = {
-    "lab": {"jupyterlab"},
+    "lab": {"jupyterlab", "otter-grader"},
     "--pdf": {"playwright", "pypdf"},
     "assign": {"otter-grader"},
     "grade": {"otter-grader"},

@@ -15,7 +15,7 @@ def test_each_command_installs_only_what_it_needs():
     reading = needed_by(["read", "--lang", "es"])
     assert {"jupyter-book", "numpy"} <= reading
     assert not {"jupyterlab", "playwright", "pytest", "mypy", "otter-grader"} & reading
-    assert needed_by(["lab"]) - reading == {"jupyterlab"}
+    assert needed_by(["lab"]) - reading == {"jupyterlab", "otter-grader"}
     assert "playwright" in needed_by(["build", "--out", "site", "--pdf"]) - needed_by(["build"])
     assert "otter-grader" in needed_by(["grade", "course/growth"])
     assert needed_by(["test"]) > reading | {"jupyterlab", "playwright", "pytest", "otter-grader"}

@@ -19,6 +19,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from pestdyn.files import write_atomically
+from pestdyn.passages import FIGURE_TAG, SETUP_TAG
 
 KERNEL = {"kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}}
 
@@ -48,6 +49,8 @@ def run_and_store(notebook: Any, path: Path) -> None:
         seen.append(cell.source)
         tags = set(cell.metadata.get("tags", ()))
         cell.metadata = {"tags": sorted(tags)} if tags else {}
+        if tags & {FIGURE_TAG, SETUP_TAG}:
+            cell.metadata["jupyter"] = {"source_hidden": True}
         for output in cell.get("outputs", ()):
             if "data" in output:
                 output.data, output.metadata = {"text/plain": output.data.get("text/plain", "")}, {}
@@ -63,7 +66,10 @@ def main(arguments: list[str]) -> None:
     """Carry out one of the three commands."""
     match arguments:
         case ["open", notebook, draft]:
-            write_atomically(draft, jupytext.writes(jupytext.read(notebook), fmt="md:myst"))
+            content = jupytext.read(notebook)
+            for cell in content.cells:
+                cell.metadata.pop("jupyter", None)
+            write_atomically(draft, jupytext.writes(content, fmt="md:myst"))
         case ["save", draft, notebook]:
             run_and_store(jupytext.reads(Path(draft).read_text("utf-8"), fmt="md:myst"), Path(notebook))
         case ["refresh", *notebooks]:

@@ -63,6 +63,6 @@ def test_pupal_losses_are_the_heaviest_but_egg_losses_vary_most():
 
 def test_the_commands_run_as_they_are_printed(cli, tmp_path, monkeypatch):
     lines = prose(book_root() / "book" / "16-your-own-data.ipynb").splitlines()
-    commands = [shlex.split(line)[2:] for line in lines if line.startswith("python run.py ")]
+    commands = [shlex.split(line)[3:] for line in lines if line.startswith("python -m pestdyn ")]
     monkeypatch.chdir(tmp_path)
     assert [cli(*command)[0] for command in commands] == [0] * 5

@@ -12,6 +12,8 @@ from pestdyn.site.browser import find_chromium
 from pestdyn.site.location import subfolder
 from pestdyn.site.server import loopback_server
 
+collect_ignore = ["format-1"]
+
 
 class Installation:
     """The package installed in a folder of its own, borrowing only its dependencies from this Python."""

@@ -104,7 +104,7 @@ print(widget.sentence)
 
 form, content = Form(), b"year,count\\n" + b"".join(b"%d,%d\\n" % (2000 + t, 10 + t * 7 % 11) for t in range(20))
 about = {"name": "moths.csv", "type": "text/csv", "size": len(content), "lastModified": 0}
-form.file.set_state({"metadata": [about], "data": [content], "_counter": 1})
+form.file.set_state({"metadata": [about], "data": [memoryview(content)], "_counter": 1})
 form.inputs["task"].value, form.inputs["time"].value = "density", "year"
 form.button.click()
 print(form.analysis.summary())

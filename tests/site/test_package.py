@@ -5,8 +5,11 @@ import shutil
 import subprocess
 import sys
 import urllib.request
+from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from pestdyn.location import book_root, chapter_files
 
@@ -52,3 +55,10 @@ def test_build_leaves_other_files_alone(cli, tmp_path):
         status, _, err = cli("build", "--out", target)
         assert status == 2 and message in err
     assert (tmp_path / "index.html").read_text("utf-8") == "mine"
+
+
+def test_a_notebook_of_the_first_release_still_runs(tmp_path):
+    notebook = nbformat.read(Path(__file__).with_name("format-1") / "03-responses.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    shown = [cell for cell in notebook.cells if cell.source.startswith("figures.get(")]
+    assert len(shown) == 7 and all("image/png" in cell.outputs[0].data for cell in shown)

@@ -15,6 +15,8 @@ from pestdyn import figures, models
 from pestdyn.cli import _parser
 from pestdyn.dynamics.analysis.equilibria import Equilibria, Equilibrium
 from pestdyn.dynamics.solving.diffusion import Profiles
+from pestdyn.dynamics.solving.periods import Period
+from pestdyn.dynamics.solving.solution import Event
 from pestdyn.dynamics.solving.stages import StageRun
 from pestdyn.dynamics.solving.sweeps import Sweep
 from pestdyn.figures.declaring.scene import Scene
@@ -31,7 +33,7 @@ PUBLIC = [
     *(f"pestdyn.models{name}" for name in ("", ".responses", ".space", ".staged")),
 ]
 # Public calls return these, so their members are promised although their names are not.
-RESULTS = [Bootstrap, Equilibria, Equilibrium, Profiles, Scene, StageRun, Sweep]
+RESULTS = [Bootstrap, Equilibria, Equilibrium, Event, Period, Profiles, Scene, StageRun, Sweep]
 
 
 def parameters(function):

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from pestdyn import models
     from pestdyn.dynamics.language.quantities import Parameter, State
     from pestdyn.dynamics.model import Model
-    from pestdyn.dynamics.solving.longrun import bifurcation, lyapunov
+    from pestdyn.dynamics.solving.bifurcation import bifurcation
+    from pestdyn.dynamics.solving.lyapunov import lyapunov
     from pestdyn.dynamics.solving.run import Run, RunError
     from pestdyn.dynamics.solving.simulation import simulate
     from pestdyn.dynamics.solving.stages import Stage, StageModel
@@ -38,7 +39,8 @@ _PARTS = ("analyses", "course", "data", "figures", "forest", "inference", "model
 _HOMES = {
     "language.quantities": ("Parameter", "State"),
     "model": ("Model",),
-    "solving.longrun": ("bifurcation", "lyapunov"),
+    "solving.bifurcation": ("bifurcation",),
+    "solving.lyapunov": ("lyapunov",),
     "solving.run": ("Run", "RunError"),
     "solving.simulation": ("simulate",),
     "solving.stages": ("Stage", "StageModel"),

@@ -143,7 +143,8 @@ def test_a_start_on_the_top_of_the_hump_does_not_hide_chaos(own_model):
 
 @pytest.mark.parametrize("equation", ["dN/dt = N*(1 - N/100) - 30", "N[t+1] = N + N*(1 - N/100) - 30"])
 def test_a_population_harvested_to_nothing_is_not_chaotic(own_model, equation):
-    assert lyapunov(own_model(equation, {"N": 80}), until=200) == -np.inf
+    with pytest.warns(RuntimeWarning, match="stopped at zero"):
+        assert lyapunov(own_model(equation, {"N": 80}), until=200) == -np.inf
 
 
 @pytest.mark.parametrize(("r", "K"), [(1, 100), (0.02, 7e6), (35, 0.3)])

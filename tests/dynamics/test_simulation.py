@@ -58,7 +58,8 @@ def test_a_stage_leaves_zero_only_if_something_flows_in(own_model):
 def test_a_steady_harvest_stops_at_zero(own_model):
     run = simulate(own_model("dN/dt = N - 2", {"N": 1}), until=3)
     assert run["N"] == approx(np.maximum(0, 2 - np.exp(run.t)), abs=1e-8)
-    assert run.notes == ["N dies out at about t = 0.696."]
+    assert "below zero at about t = 0.6931, and is stopped" in run.notes[0]
+    assert run.notes[1:] == ["N dies out at about t = 0.696."]
 
 
 def test_a_short_pulse_is_not_stepped_over(own_model):

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.optimize import fsolve
 
 from pestdyn import InputError, Parameter
-from pestdyn.dynamics.solving.run import mean_period
+from pestdyn.dynamics.solving.periods import mean_period
 from pestdyn.dynamics.solving.stages import Stage, StageModel
 from pestdyn.models.staged import briggs, red_scale
 

@@ -115,3 +115,42 @@ def test_a_figure_that_only_shares_a_name_is_left_alone():
         "",
         "Mine too.",
     )
+
+
+def test_a_sum_over_a_longer_axis_is_no_longer_the_years():
+    assert "The year" not in edited("degree-days", ("0, 365", "0, 730")).scene().words
+
+
+def test_a_slider_follows_a_changed_value():
+    figure = edited("geometric-growth", ('""")', '""", lam=0.5)'))
+    assert figure.scene().words == "The population halves every 1.0 generations."
+
+
+def test_a_new_slider_keeps_the_words():
+    figure = edited("lotka-volterra-cycles", ("controls=[", 'controls=[slider("C", 0.1, 1, 0.05),'))
+    assert figure.scene().words == figures.get("lotka-volterra-cycles").scene().words
+
+
+def test_the_spray_stays_right_under_other_equations():
+    figure = edited("spraying-backfires", ("N/K)", "(N/K)**2)"))
+    assert figure.scene(kill_N=0.7, kill_P=0.95).values["final_N"] == approx(10 * math.sqrt(0.3), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "notice"),
+    [
+        ("logistic-growth", [("r*N*", "r*(1 + sin(t))*N*")], "cannot be drawn"),
+        (
+            "logistic-growth",
+            [("N/K)\n", "N/K) - N*P\ndP/dt = -P\n"), ('""")', '""", P=1)')],
+            "cannot be drawn",
+        ),
+        ("competition", [('\n""")', '\ndN3/dt = N3\n""", N3=1)')], "Not drawn: N3."),
+        ("lotka-volterra-cycles", [("r*N", "b*N"), ('""")', '""", b=2)')], "No longer in the equations: r."),
+        ("lotka-volterra-cycles", [("g*C*N*P", "g*C*N(t - 1)*P(t - 1)")], "You have changed"),
+        ("logistic-growth", [("N/K)\n", "N/K)\nwhen N > 50: N = N/5\n")], "You have changed"),
+    ],
+)
+def test_what_a_figure_cannot_show_is_named(name, changes, notice):
+    figure = edited(name, *changes)
+    assert notice in figure.caption and figure.scene().words.startswith("Your own version. At the end")

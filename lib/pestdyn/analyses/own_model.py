@@ -1,30 +1,37 @@
 """The model to fit: one of the book's, a reader's Model, or bare equations, as a command line must give them."""
 
-import keyword
+import ast
 import re
 
-from pestdyn.dynamics.language.equations import RESERVED
+from pestdyn.dynamics.language.equations import RESERVED, changing_names
+from pestdyn.dynamics.language.formulas import names_in, unshifted
 from pestdyn.dynamics.language.quantities import Parameter, State
+from pestdyn.dynamics.language.statements import Line, read_statements
 from pestdyn.dynamics.model import Model
 from pestdyn.dynamics.solving.stages import StageModel
 from pestdyn.errors import InputError
 from pestdyn.language import tr
 from pestdyn.models.staged import any_model
 
-_LEFT_SIDE = re.compile(r"^(?:d(\w+)/dt|(\w+)\[t\+1\]|(\w+))=(?!=)", re.MULTILINE)
-_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()")
-
 
 def _from_equations(text: str) -> Model:
     """Every name that has no equation is a parameter. The fit's search starts from values of 1."""
-    equations = re.sub("#.*", "", text).replace(";", "\n")
-    sides = _LEFT_SIDE.findall(equations.replace(" ", ""))
-    states = [rate or step for rate, step, shorthand in sides if not shorthand]
-    taken = {*RESERVED, *keyword.kwlist, *("".join(side) for side in sides)}
-    names = [name for name in _NAME.findall(re.sub(r"d *\w+ */ *dt *=", "", equations)) if name not in taken]
+    statements, states = read_statements(text), changing_names(text)
+    taken = {*RESERVED, *(line.name for line in statements if isinstance(line, Line))}
+    trees = []
+    for line in statements:
+        if isinstance(line, Line):
+            trees.append(line.right)
+            continue
+        timing = [part for part in line.timing if part]
+        if line.kind != "when" and any(map(names_in, timing)):
+            raise InputError(f"In {line.text!r}, give the time as a number.")
+        trees += [*timing, *(assignment.right for assignment in line.assignments)]
+    used = {unshifted(name)[0] for tree in trees for name in names_in(tree)} - taken
+    names = [name for name in re.findall(r"\w+", " ".join(map(ast.unparse, trees))) if name in used]
     return Model(
         "your-model",
-        equations,
+        text,
         states={name: State(1, tr("population")) for name in states},
         parameters={name: Parameter(1, tr("parameter")) for name in names},
         title=tr("Your model"),

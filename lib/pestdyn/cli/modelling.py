@@ -1,15 +1,11 @@
 """`pestdyn models`, `simulate` and `analyse`."""
 
 import sys
-from typing import TYPE_CHECKING
 
 import pestdyn
 from pestdyn.cli.common import Commands, Options, add_command, assignments, print_json, say
 from pestdyn.display import text_table
-from pestdyn.errors import InputError, whole_number
-
-if TYPE_CHECKING:
-    from pestdyn.dynamics.solving.stages import StageRun
+from pestdyn.errors import InputError
 
 
 def _chosen_model(options: Options) -> "pestdyn.Model | pestdyn.StageModel":
@@ -33,27 +29,9 @@ def _models(options: Options) -> None:
         print(text_table(["name", "model"], [[name, any_model(name).title] for name in every_name()]))
 
 
-def _resampled(run: "StageRun", points: int | None) -> "StageRun":
-    """Evenly spaced rows. Straight lines between the steps are as accurate as the steps themselves."""
-    import numpy as np
-
-    from pestdyn.dynamics.solving.simulation import MAX_POINTS
-    from pestdyn.dynamics.solving.stages import StageRun
-
-    if points is None:
-        return run
-    times = np.linspace(0, run.t[-1], whole_number("points", points, 2, MAX_POINTS))
-    return StageRun(times, {name: np.interp(times, run.t, x) for name, x in run.densities.items()})
-
-
 def _simulate(options: Options) -> int:
     """Run a model and print its densities as CSV."""
     model, start = _chosen_model(options), assignments(options.start, "--start")
-    if isinstance(model, pestdyn.StageModel):
-        run_of_stages = model.with_start(**start).simulate(until=options.until)
-        table = _resampled(run_of_stages, options.points).to_frame()
-        sys.stdout.write(table.to_csv(index=False, float_format="%.15g", lineterminator="\n"))
-        return 0
     if model.discrete and options.points is not None:
         say(f"{model.name} has one row for each generation, so --points is not used.")
     points = None if model.discrete else options.points

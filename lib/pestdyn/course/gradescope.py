@@ -14,7 +14,7 @@ from pestdyn.course.otter_tests import hidden_test, require_otter
 from pestdyn.files import write_atomically
 
 _LIBRARY = Path(__file__).resolve().parents[1]
-_NEEDED = "babel contourpy filelock matplotlib numpy openpyxl pandas psutil scipy statsmodels sympy tqdm"
+_NEEDED = "babel contourpy filelock matplotlib numpy openpyxl pandas psutil scipy statsmodels tqdm"
 _LOOK_UP = '''\
 """Finds the expected answers of whoever handed this in."""
 

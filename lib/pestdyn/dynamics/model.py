@@ -10,7 +10,13 @@ from pestdyn.display import html_table, text_table
 from pestdyn.dynamics.analysis.equilibria import Equilibria, find_equilibria
 from pestdyn.dynamics.analysis.isoclines import find_isoclines
 from pestdyn.dynamics.language import notation
-from pestdyn.dynamics.language.equations import Equations, UnknownNameError, changing_names, read_equations
+from pestdyn.dynamics.language.equations import (
+    Equations,
+    UnknownNameError,
+    changing_names,
+    check_times,
+    read_equations,
+)
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.errors import InputError, finite_number, unknown
@@ -23,7 +29,9 @@ class Model:
 
     Write one equation a line: `dN/dt = r*N*(1 - N/K)`, or `N[t+1] = N[t]*exp(r*(1 - N[t-1]/K))`.
     A line `eaten = C*N*P` defines a shorthand for the lines below it. In a map, `noise(s)` is a fresh
-    normal draw each generation, with mean 0 and standard deviation s.
+    normal draw each generation, and `poisson(mean)` and `binomial(n, p)` are whole insects. In differential
+    equations, `N(t - tau)` is a delay. Either may have events: `at 30: N = 0.2*N`, `every 7 from 3: P = P + dose`
+    and `when N > ET: N = 0.2*N`.
     """
 
     name: str
@@ -42,16 +50,20 @@ class Model:
         for name, parameter in self.parameters.items():
             parameter.checked(name, parameter.value)
         for name, state in self.states.items():
-            if finite_number(f"The starting density of {name}", state.start) < 0:
-                raise InputError(f"The starting density of {name} cannot be negative ({state.start:g}).")
+            if finite_number(f"The starting density of {name}", state.start) < 0 and not state.signed:
+                raise InputError(
+                    f"The starting density of {name} cannot be negative ({state.start:g}), "
+                    "unless its State is signed=True."
+                )
         if not self.time_unit:
             object.__setattr__(self, "time_unit", "generations" if self.discrete else "time units")
-        self.parsed  # noqa: B018 (a mistake in the equations should surface where they are written)
+        check_times(self.parsed, self.values)
 
     @property
     def parsed(self) -> Equations:
         """The checked equations, for the rest of the library. Their form may change between releases."""
-        return read_equations(self.equations, tuple(self.states), tuple(self.parameters))
+        signed = frozenset(name for name, state in self.states.items() if state.signed)
+        return read_equations(self.equations, tuple(self.states), tuple(self.parameters), signed)
 
     @property
     def discrete(self) -> bool:
@@ -97,7 +109,8 @@ class Model:
         A state that no longer has an equation is left out.
         """
         changing = changing_names(equations)
-        states = {name: state for name, state in self.states.items() if name in changing}
+        is_complete = set(changing) <= {*self.states, *new}
+        states = {name: state for name, state in self.states.items() if name in changing or not is_complete}
         parameters = dict(self.parameters)
         for name, given in new.items():
             if isinstance(given, State):
@@ -117,7 +130,7 @@ class Model:
                 f"{error} If it is new, give it a value after the equations, as in "
                 f'with_equations("...", {error.name}=0.1).'
             ) from None
-        is_same = model.parsed.formulas == self.parsed.formulas
+        is_same = model.parsed.every_formula == self.parsed.every_formula
         return (
             model
             if is_same
@@ -131,8 +144,8 @@ class Model:
         return self.parsed.formulas[name]
 
     def equilibria(self) -> Equilibria:
-        """Every equilibrium without a negative density, and its stability. Noise is left out."""
-        return find_equilibria(self.parsed, self.values, self.start)
+        """Every equilibrium without a negative density, and its stability. Chance and events are left out."""
+        return find_equilibria(self.parsed, self.values)
 
     def isoclines(self, /, **ranges: tuple[float, float]) -> dict[str, list[Array]]:
         """Where each of two populations holds steady, as in `isoclines(N=(0, 10), P=(0, 5))`.
@@ -149,7 +162,7 @@ class Model:
                 tr(s.meaning),
                 tr("starts at {value:g}", value=s.start),
                 tr(s.unit),
-                tr("at least {value:g}", value=0),
+                tr("any number") if s.signed else tr("at least {value:g}", value=0),
             ]
             for name, s in self.states.items()
         ]

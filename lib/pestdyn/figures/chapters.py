@@ -26,7 +26,7 @@ class FigureCell:
     """A figure's code, and what can be told without running it."""
 
     name: str
-    alt: str
+    descriptions: tuple[str, ...]
     chapter: int
     setup: str
     source: str
@@ -50,7 +50,13 @@ def _cells_of(path: Path, _changed: int) -> list[FigureCell]:
 
     setup = "\n".join(tagged(SETUP_TAG))
     return [
-        FigureCell(given["name"], given.get("alt", ""), int(path.name[:2]), setup, source)
+        FigureCell(
+            given["name"],
+            tuple(given[key] for key in ("alt", "caption") if key in given),
+            int(path.name[:2]),
+            setup,
+            source,
+        )
         for source in tagged(FIGURE_TAG)
         for given in [literal_arguments(source)]
     ]

@@ -1,7 +1,7 @@
 """What a figure computes, in a form that can be compared. How it looks (axes, colours, sliders) is left out."""
 
 import dis
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from inspect import unwrap
 from numbers import Number
@@ -14,7 +14,7 @@ from pestdyn.dynamics.model import Model
 from pestdyn.figures.declaring.declaration import Declaration
 from pestdyn.figures.declaring.marks import Mark
 from pestdyn.figures.declaring.scope import Source
-from pestdyn.figures.declaring.sources import Grid, ModelSource, Span
+from pestdyn.figures.declaring.sources import Grid, ModelSource, Span, Summary
 
 # Instructions whose arguments say what code does. The rest differ with how a cell was compiled.
 _TELLING = {*dis.hasconst, *dis.hasname, *dis.haslocal, *dis.hasfree, *dis.hascompare, dis.opmap["BINARY_OP"]}
@@ -28,11 +28,20 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
             yield instruction
 
 
-class Fingerprints:
-    """Reads one figure. `equations` is what its formulas say, and `everything` adds its values and marks."""
+def _meaning(step: dis.Instruction) -> Sequence[Any]:
+    if step.opcode in dis.haslocal and isinstance(step.argval, tuple):
+        return step.argval  # Python 3.13 joins two instructions if they are on one line
+    return [step.argval if step.opcode in _TELLING else step.opname]
 
-    def __init__(self, figure: Declaration) -> None:
-        self._sliding = set(figure.defaults)
+
+class Fingerprints:
+    """Reads one figure. `equations` is what its formulas say, and `everything` adds its values and marks.
+
+    The values of the names in `sliding` do not count, since the figure's words hold wherever a slider stands.
+    """
+
+    def __init__(self, figure: Declaration, sliding: Collection[str]) -> None:
+        self._sliding = sliding
         self._open: list[Any] = []
         self.equations: set[Hashable] = {("formula", *named) for named in figure.formulas.items()}
         parts = [figure.model, *figure.facts.items(), *(m for panel in figure.panels for m in panel.marks)]
@@ -53,12 +62,18 @@ class Fingerprints:
     def _compound(self, part: Any) -> Hashable:
         match part:
             case Model():
-                equations = part.discrete, frozenset((state, part.formula(state)) for state in part.states)
+                equations = (
+                    part.discrete,
+                    frozenset(zip(part.states, part.parsed.every_formula, strict=False)),
+                    (part.parsed.rules, part.parsed.delays, part.parsed.signed),
+                )
                 self.equations.add(equations)
                 values = part.values | {f"{state}_0": start for state, start in part.start.items()}
                 return equations, self.of({k: v for k, v in values.items() if k not in self._sliding})
             case Mark():
                 return self._mark(part)
+            case Span() if any(isinstance(outer, Summary) for outer in self._open):
+                return self.of([part.name, part.low, part.high])
             case Span() | Grid():
                 return type(part).__name__
             case Source():
@@ -81,7 +96,11 @@ class Fingerprints:
         # A direction field and the two ends of a guide line follow the axes.
         if mark.kind == "arrows" and isinstance(mark.source, Grid):
             return "direction field"
-        channels = {k: v for k, v in mark.channels.items() if isinstance(v, str) or np.size(v) != 2}
+        channels = {
+            k: v
+            for k, v in mark.channels.items()
+            if isinstance(v, str) or np.size(v) != 2 or mark.kind != "line"
+        }
         return self.of([channels, mark.where, mark.source])
 
     def _function(self, function: Callable[..., Any]) -> Hashable:
@@ -93,7 +112,7 @@ class Fingerprints:
         ):
             return getattr(function, "__qualname__", type(function).__name__)
         instructions = list(_instructions(function.__code__))
-        steps = [step.argval if step.opcode in _TELLING else step.opname for step in instructions]
+        steps = [part for step in instructions for part in _meaning(step)]
         read = [
             function.__globals__.get(step.argval) for step in instructions if step.opname == "LOAD_GLOBAL"
         ]

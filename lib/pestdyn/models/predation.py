@@ -35,6 +35,22 @@ logistic_prey = Model(
     parameters={"r": _r, "K": _K, "C": _C, "g": _g, "d": _d},
 )
 
+sprayed_prey = Model(
+    "sprayed-prey",
+    """
+    dN/dt = r*N*(1 - N/K) - C*N*P - kill_N*N
+    dP/dt = g*C*N*P - d*P - kill_P*P
+    """,
+    title="Logistic prey and their predator under steady spraying",
+    time_unit="weeks",
+    states=_POPULATIONS,
+    parameters={
+        **logistic_prey.parameters,
+        "kill_N": Parameter(0.3, "extra death rate of the pest", "per week"),
+        "kill_P": Parameter(0.3, "extra death rate of the predator", "per week"),
+    },
+)
+
 type_two_predator = Model(
     "type-two-predator",
     """

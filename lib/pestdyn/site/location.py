@@ -11,7 +11,7 @@ import platformdirs
 from pestdyn.location import PACKAGE, book_root
 from pestdyn.site.repository import published_at
 
-_LIBRARIES = ("pestdyn", "numpy", "scipy", "sympy", "matplotlib", "pandas", "statsmodels")
+_LIBRARIES = ("pestdyn", "numpy", "scipy", "matplotlib", "pandas", "statsmodels")
 
 
 def work_folder() -> Path:

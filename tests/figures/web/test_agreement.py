@@ -125,8 +125,8 @@ def test_the_books_figures(name, show, monkeypatch):
     check_every_control(show(figure), figure, monkeypatch)
 
 
-def own_model(equations, starts, **values):
-    states = {name: State(start, name) for name, start in starts.items()}
+def own_model(equations, starts, signed=(), **values):
+    states = {name: State(start, name, signed=name in signed) for name, start in starts.items()}
     parameters = {name: Parameter(value, name, above=0) for name, value in values.items()}
     return Model("own", equations, states=states, parameters=parameters)
 
@@ -165,4 +165,37 @@ def test_a_readers_own_model(model, show, monkeypatch):
         figure = kit.Figure("own", title="Own", alt="A run.", panels=panels, controls=controls)
     else:
         figure = figures.explore(model, until=48 if model.discrete else 20, log=model.name == "geometric")
+    check_every_control(show(figure), figure, monkeypatch)
+
+
+GROWTH = "dN/dt = 0.5*N*(1 - N/100)"
+NEW_FORMS = {
+    "timed": own_model(
+        f"{GROWTH} - N*P/9\ndP/dt = -P\nat 4: N = k*N\nevery 3 from s: P = P + 4",
+        {"N": 5, "P": 0},
+        k=0.2,
+        s=2,
+    ),
+    "threshold": own_model(f"{GROWTH}\nwhen N > ET: N = 0.2*N", {"N": 5}, ET=20),
+    "sliding": own_model(
+        f"{GROWTH} - (h*N if N > 20 else 0)\ndC/dt = 1 if N/20 > 1 else 0", {"N": 5, "C": 0}, h=1
+    ),
+    "pulses": own_model(
+        f"{GROWTH} - (k*N if t % 7 < 0.001 else 0) + 99*exp(-((t - 9.3)/0.01)**2)", {"N": 5}, k=900
+    ),
+    "delay": own_model("dN/dt = r*N*(1 - N(t - tau)/10)\nat 5: N = N/2", {"N": 5}, r=1, tau=1.7),
+    "signed": own_model("dx/dt = v\ndv/dt = x - x**3 - c*v", {"x": -2, "v": 0}, ("x", "v"), c=0.3),
+    "pile-up": own_model(
+        "dx/dt = v\ndv/dt = -9.8\nwhen x < 0: v = -e*v", {"x": 5, "v": 0}, ("x", "v"), e=0.4
+    ),
+    "counts": own_model(
+        "N[t+1] = binomial(poisson(f*N), 1/(1 + N/9000))\nevery 9: N = N + 2", {"N": 3}, f=1.5
+    ),
+    "map-events": own_model("N[t+1] = floor(lam*N[t-1])\nwhen N > 200: N = N - 230", {"N": 10}, lam=1.6),
+}
+
+
+@pytest.mark.parametrize("name", NEW_FORMS)
+def test_events_delays_switches_and_whole_insects(name, show, monkeypatch):
+    figure = figures.explore(NEW_FORMS[name], until=20)
     check_every_control(show(figure), figure, monkeypatch)

@@ -1,6 +1,7 @@
 """Equilibria, their eigenvalues, and their stability in words."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
@@ -9,9 +10,13 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from pestdyn.display import html_table, text_table
+from pestdyn.dynamics.analysis.delays import leading_roots
 from pestdyn.dynamics.analysis.roots import find_roots
 from pestdyn.dynamics.language.calculus import array_function, at_rest, jacobian, memory
+from pestdyn.dynamics.language.derivatives import derivative
 from pestdyn.dynamics.language.equations import Equations
+from pestdyn.dynamics.language.formulas import Array, evaluate
+from pestdyn.dynamics.language.switches import has_jumps
 from pestdyn.language import tr
 
 if TYPE_CHECKING:
@@ -28,13 +33,13 @@ class Equilibrium:
 
     `growth` is the rate at which the worst small disturbance grows: the largest real part of an eigenvalue,
     or for a map the logarithm of the largest modulus. "neutral" means that it is zero, so that the
-    eigenvalues alone cannot decide.
+    eigenvalues alone cannot decide. With a delay there are endless eigenvalues, and only the leading ones are given.
     """
 
     state: dict[str, float]
     eigenvalues: tuple[complex, ...]
     growth: float
-    stability: Literal["stable", "unstable", "neutral"]
+    stability: Literal["stable", "unstable", "neutral", "unknown"]
     description: str
 
 
@@ -42,10 +47,12 @@ class Equilibria(tuple[Equilibrium, ...]):
     """A model's equilibria in order of density. `note` says if some could not be listed."""
 
     note: str = ""
+    _signed: frozenset[str] = frozenset()
 
     def coexisting(self) -> "Equilibria":
         """Those at which every population is present."""
-        return Equilibria(point for point in self if all(point.state.values()))
+        present = (p for p in self if all(x or name in self._signed for name, x in p.state.items()))
+        return _listed(present, self.note, self._signed)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each equilibrium."""
@@ -111,34 +118,78 @@ def _classify(state: dict[str, float], eigenvalues: Any, discrete: bool, doubt: 
     return Equilibrium(state, tuple(map(complex, eigenvalues[order])), growth, stability, description)
 
 
-def find_equilibria(
-    equations: Equations, values: Mapping[str, float], start: Mapping[str, float]
-) -> Equilibria:
-    """Locate and classify the equilibria."""
-    roots, has_line = find_roots(equations, values, start)
-    slopes_at = array_function(resting_jacobian(equations), (*equations.states, *equations.parameters))
+def _listed(points: Iterable[Equilibrium], note: str, signed: frozenset[str]) -> Equilibria:
+    equilibria = Equilibria(points)
+    vars(equilibria).update(note=note, _signed=signed)
+    return equilibria
+
+
+def _slopes(
+    formulas: tuple[str, ...], equations: Equations, values: Mapping[str, float], points: Array
+) -> Array:
+    """By point and formula. A slope that is 0/0 at an absent population is taken as its limit."""
+    at = array_function(formulas, (*equations.states, *equations.parameters))
     constants = [np.float64(values[name]) for name in equations.parameters]
-    size = len(memory(equations))
+    slopes = at(*points.T, *constants)
+    return np.where(np.isfinite(slopes), slopes, at(*np.where(points, points, NEARLY_ZERO).T, *constants))
+
+
+def _with_delays(equations: Equations, values: Mapping[str, float], root: Array, now: Array) -> Any:
+    delayed = []
+    for delay in equations.delays:
+        column = tuple(
+            at_rest(derivative(equations.formulas[state], delay.name)) for state in equations.states
+        )
+        slopes = _slopes(column, equations, values, root[None])[0]
+        delayed.append(
+            (float(evaluate(delay.lag, values)), np.outer(slopes, np.equal(equations.states, delay.state)))
+        )
+    return leading_roots(now, delayed) if all(np.isfinite(slopes).all() for _, slopes in delayed) else None
+
+
+def _judged(equations: Equations, values: Mapping[str, float], root: Array) -> Equilibrium | None:
+    """None if its eigenvalues are undefined."""
+    state, size = dict(zip(equations.states, map(float, root), strict=True)), len(memory(equations))
+    # Where two equilibria merge, the root is known only roughly, and the slope takes its sign from the error.
+    points = np.vstack([root, root * (1 + ROOT_ERROR * np.eye(len(root)))])
+    slopes = _slopes(resting_jacobian(equations), equations, values, points).reshape(-1, size, size)
+    if not np.isfinite(slopes[0]).all():
+        return None
+    if equations.delays:
+        if (roots := _with_delays(equations, values, root, slopes[0])) is None:
+            return Equilibrium(state, (), math.nan, "unknown", tr("not judged: the delay is too long"))
+        return _classify(state, roots.astype(complex), False, 1e-9 * np.abs(slopes[0]).max() + 1e-13)
+    spectra = np.linalg.eigvals(np.where(np.isfinite(slopes), slopes, slopes[0]))
+    doubt = np.abs(spectra.real.max(axis=1) - spectra[0].real.max()).max()
+    return _classify(state, spectra[0], equations.discrete, doubt)
+
+
+def _cautions(equations: Equations) -> list[str]:
+    """What the list leaves out."""
+    notes = [tr("Events are left out: these are the equilibria between them.")] if equations.rules else []
+    if equations.has_counts:
+        notes.append(tr("Each poisson and binomial is replaced by its mean."))
+    if has_jumps(equations):
+        notes.append(
+            tr(
+                "The equations jump at a threshold. A population may also be held there, "
+                "or rest on a step that is not listed."
+            )
+        )
+    return notes
+
+
+def find_equilibria(equations: Equations, values: Mapping[str, float]) -> Equilibria:
+    """Locate and classify the equilibria."""
+    roots, has_line = find_roots(equations, values)
     notes = [tr("A whole line of further states is also at rest; it is not listed.")] if has_line else []
     points = []
     for root in roots:
-        state = dict(zip(equations.states, map(float, root), strict=True))
         with np.errstate(all="ignore"):
-            slopes = slopes_at(*root, *constants)
-            # A slope that is 0/0 at an absent population is taken as its limit.
-            slopes = np.where(
-                np.isfinite(slopes), slopes, slopes_at(*np.maximum(root, NEARLY_ZERO), *constants)
-            )
-        if np.isfinite(slopes).all():
-            eigenvalues = np.linalg.eigvals(slopes.reshape(size, size))
-            # Where two equilibria merge, the root is known only roughly, and the slope takes its sign from the error.
-            with np.errstate(all="ignore"):
-                nearby = slopes_at(*(root * (1 + ROOT_ERROR * np.eye(len(root)))).T, *constants)
-            moved = np.linalg.eigvals(np.where(np.isfinite(nearby), nearby, slopes).reshape(-1, size, size))
-            doubt = np.abs(moved.real.max(axis=1) - eigenvalues.real.max()).max()
-            points.append(_classify(state, eigenvalues, equations.discrete, doubt))
+            point = _judged(equations, values, root)
+        if point:
+            points.append(point)
         else:
+            state = dict(zip(equations.states, map(float, root), strict=True))
             notes.append(tr("{state} is also at rest, but its eigenvalues are undefined.", state=state))
-    equilibria = Equilibria(points)
-    equilibria.note = " ".join(notes)
-    return equilibria
+    return _listed(points, " ".join(notes + _cautions(equations)), equations.signed)

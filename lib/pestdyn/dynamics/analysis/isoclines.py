@@ -25,6 +25,8 @@ def find_isoclines(
     equations: Equations, values: Mapping[str, float], ranges: Mapping[str, tuple[float, float]]
 ) -> dict[str, list[Array]]:
     """The isoclines of two states within their ranges, leaving out the axes themselves."""
+    if equations.uses_time:
+        raise InputError("This model's rules change with time t, so its isoclines do not hold still.")
     if len(ranges) != 2:
         raise InputError("Give a range for each of two states, as in isoclines(N=(0, 10), P=(0, 5)).")
     axes = []
@@ -32,6 +34,9 @@ def find_isoclines(
         if name not in equations.states:
             raise unknown("state", name, equations.states)
         low, high = interval(name, ends)
+        if name in equations.signed:
+            axes.append(np.linspace(low, high, _GRID_POINTS))
+            continue
         if low < 0:
             raise InputError(f"The range of {name} cannot begin below zero ({low:g}).")
         axes.append(np.linspace(max(low, high * 1e-9), high, _GRID_POINTS))

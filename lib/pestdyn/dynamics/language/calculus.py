@@ -1,4 +1,4 @@
-"""Formulas derived from a model's own: rates per head, and derivatives."""
+"""Formulas derived from a model's own: rates per head, updates, Jacobians and balances."""
 
 import ast
 import re
@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from pestdyn.dynamics.language.derivatives import derivative
 from pestdyn.dynamics.language.equations import Equations
 from pestdyn.dynamics.language.formulas import (
     FOR_ARRAYS,
     Array,
-    names_in,
     parse,
     python_source,
     shifted,
     substitute,
     unshifted,
+    variables,
 )
-from pestdyn.errors import InputError
 
 
 def _without_factor(tree: ast.expr, name: str) -> ast.expr | None:
@@ -28,6 +28,11 @@ def _without_factor(tree: ast.expr, name: str) -> ast.expr | None:
     if isinstance(tree, ast.UnaryOp) and isinstance(tree.op, ast.USub):
         operand = _without_factor(tree.operand, name)
         return operand and ast.UnaryOp(tree.op, operand)
+    if isinstance(tree, ast.Constant) and tree.value == 0:
+        return tree
+    if isinstance(tree, ast.IfExp):
+        chosen, other = (_without_factor(branch, name) for branch in (tree.body, tree.orelse))
+        return ast.IfExp(tree.test, chosen, other) if chosen and other else None
     if not isinstance(tree, ast.BinOp):
         return None
     left = _without_factor(tree.left, name)
@@ -48,96 +53,7 @@ def _without_factor(tree: ast.expr, name: str) -> ast.expr | None:
 def per_head(formula: str, state: str) -> str | None:
     """`formula / state` with the state cancelled, or None when some term lacks that factor (an inflow)."""
     tree = _without_factor(parse(formula), state)
-    return ast.unparse(tree) if tree else None
-
-
-def _to_sympy(tree: ast.expr) -> Any:
-    import sympy
-
-    class Conditions(ast.NodeTransformer):
-        def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
-            self.generic_visit(node)
-            return ast.Call(ast.Name("_choose", ast.Load()), [node.test, node.body, node.orelse], [])
-
-        def visit_BoolOp(self, node: ast.BoolOp) -> ast.expr:
-            self.generic_visit(node)
-            return ast.Call(ast.Name(f"_{type(node.op).__name__}", ast.Load()), node.values, [])
-
-        def visit_Compare(self, node: ast.Compare) -> ast.expr:
-            # Between SymPy expressions, == compares their forms and not their values.
-            self.generic_visit(node)
-            relation = ast.Name(f"_{type(node.ops[0]).__name__}", ast.Load())
-            is_equality = isinstance(node.ops[0], ast.Eq | ast.NotEq)
-            return ast.Call(relation, [node.left, *node.comparators], []) if is_equality else node
-
-    def choose(test: Any, chosen: Any, other: Any) -> Any:
-        return sympy.Piecewise((chosen, test), (other, True))
-
-    class omega(sympy.Function):
-        def fdiff(self, argindex: int = 1) -> Any:
-            return self / (1 + self)
-
-    namespace = {name: getattr(sympy, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "pi")}
-    namespace |= {name: sympy.Symbol(name, real=True) for name in names_in(tree)}
-    namespace |= {
-        "log10": lambda x: sympy.log(x, 10),
-        "abs": lambda x: choose(x >= 0, x, -x),
-        "min": lambda x, y: choose(x <= y, x, y),
-        "max": lambda x, y: choose(x >= y, x, y),
-        "omega": omega,
-        "floor": sympy.Function("floor"),
-        "lgamma": sympy.Function("lgamma"),
-        "_choose": choose,
-        "_And": sympy.And,
-        "_Or": sympy.Or,
-        "_Eq": sympy.Eq,
-        "_NotEq": sympy.Ne,
-    }
-    return sympy.sympify(eval(ast.unparse(Conditions().visit(substitute(tree, {}))), namespace))
-
-
-@lru_cache(maxsize=4096)
-def derivative(formula: str, name: str) -> str:
-    """The derivative of a formula, as a formula."""
-    tree = parse(formula)
-    if name not in names_in(tree):
-        return "0"
-    import sympy
-    from sympy.printing.str import StrPrinter
-
-    class Printer(StrPrinter):
-        def _print_Piecewise(self, expr: Any) -> str:
-            *cases, (otherwise, _) = expr.args
-            choices = [f"({self._print(value)}) if {self._print(test)} else" for value, test in cases]
-            return f"({' '.join(choices)} ({self._print(otherwise)}))"
-
-        def _print_And(self, expr: Any) -> str:
-            return f"({' and '.join(map(self._print, expr.args))})"
-
-        def _print_Or(self, expr: Any) -> str:
-            return f"({' or '.join(map(self._print, expr.args))})"
-
-        def _print_Relational(self, expr: Any) -> str:
-            return f"({self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)})"
-
-        def _print_NaN(self, expr: Any) -> str:
-            return "sqrt(-1)"
-
-        _print_ComplexInfinity = _print_Infinity = _print_NegativeInfinity = _print_NaN
-
-        def _print_Exp1(self, expr: Any) -> str:
-            return "exp(1)"
-
-    symbol = sympy.Symbol(name, real=True)
-    try:
-        slope = sympy.diff(_to_sympy(tree), symbol)
-        # SymPy writes the slope of N**q as q*N**q/N, which is undefined at N = 0 until the powers are merged.
-        merged = sympy.powsimp(sympy.expand_power_base(slope, force=True), combine="exp")
-        text: str = Printer().doprint(merged if slope.has(1 / symbol) else slope)
-        parse(text)
-    except (InputError, TypeError):
-        raise InputError(f"Cannot differentiate {formula[:80]!r} with respect to {name}.") from None
-    return text
+    return ast.unparse(tree) if tree and state in variables(formula) else None
 
 
 @lru_cache(maxsize=1024)
@@ -183,13 +99,36 @@ def next_generation(equations: Equations) -> tuple[str, ...]:
 @lru_cache(maxsize=512)
 def jacobian(equations: Equations) -> tuple[str, ...]:
     """The derivatives of `updates` with respect to `memory`, row by row."""
-    return tuple(derivative(update, name) for update in updates(equations) for name in memory(equations))
+    return tuple(
+        derivative(without_chance(update) if equations.has_counts else update, name)
+        for update in updates(equations)
+        for name in memory(equations)
+    )
 
 
-@lru_cache(maxsize=4096)
+class _OnAverage(ast.NodeTransformer):
+    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+        is_noise = isinstance(node.right, ast.Name) and node.right.id.startswith("draw__")
+        return ast.Constant(0) if is_noise else self.generic_visit(node)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        match ast.unparse(node.func):
+            case "poisson__":
+                return node.args[0]
+            case "binomial__":
+                return ast.BinOp(node.args[0], ast.Mult(), node.args[1])
+        return node
+
+
+def without_chance(formula: str) -> str:
+    """One of a model's formulas with each noise taken out, and each count replaced by its mean."""
+    return ast.unparse(_OnAverage().visit(substitute(parse(formula), {}))) if "draw__" in formula else formula
+
+
 def at_rest(formula: str) -> str:
-    """One of a model's formulas without noise, for populations whose past equals their present."""
-    return re.sub(r"__back\d+\b", "", re.sub(r"\bdraw__\d+\b", "0", formula))
+    """One of a model's formulas without chance, for populations whose past equals their present."""
+    return re.sub(r"__(back|ago)\d+\b", "", without_chance(formula))
 
 
 @lru_cache(maxsize=1024)
@@ -204,5 +143,7 @@ def _logarithm(formula: str) -> str:
 def balance(equations: Equations, state: str) -> str:
     """A formula that is zero where a population that is present neither grows nor shrinks."""
     formula = at_rest(equations.formulas[state])
+    if state in equations.signed:
+        return f"({formula}) - {state}" if equations.discrete else formula
     growth = per_head(formula, state) or f"({formula}) / {state}"
     return _logarithm(growth) if equations.discrete else growth

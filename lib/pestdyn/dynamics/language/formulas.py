@@ -9,13 +9,14 @@ import copy
 import math
 import re
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+import pestdyn.dynamics.language.chance as chance
 from pestdyn.errors import InputError, unknown
 
 Array = NDArray[np.float64]
@@ -29,18 +30,36 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any], Callable[..., Any]]] = {
     "sin": (1, math.sin, np.sin),
     "cos": (1, math.cos, np.cos),
     "tanh": (1, math.tanh, np.tanh),
+    "atan": (1, math.atan, np.arctan),
     "abs": (1, abs, np.abs),
     "floor": (1, math.floor, np.floor),
     "min": (2, min, np.minimum),
     "max": (2, max, np.maximum),
     "lgamma": (1, math.lgamma, special.gammaln),
     "omega": (1, special.wrightomega, special.wrightomega),
+    # What a model's poisson and binomial become, with a draw as their last argument.
+    "poisson__": (2, chance.poisson, np.vectorize(chance.poisson)),
+    "binomial__": (3, chance.binomial, np.vectorize(chance.binomial)),
 }
-FOR_NUMBERS: dict[str, Any] = {name: entry[1] for name, entry in FUNCTIONS.items()} | {
+# Functions that are written in terms of those, with arguments a and b.
+DEFINED = {
+    "ln": "log(a)",
+    "log2": "log(a)/log(2)",
+    "tan": "sin(a)/cos(a)",
+    "sinh": "(exp(a) - exp(-a))/2",
+    "cosh": "(exp(a) + exp(-a))/2",
+    "ceil": "-floor(-a)",
+    "round": "floor(a + 0.5)",
+    "sign": "(a > 0) - (a < 0)",
+    "pow": "a**b",
+    "mod": "a - b*floor(a/b)",
+}
+# Code calls each function with an underscore before its name, which leaves the name free for a parameter.
+FOR_NUMBERS: dict[str, Any] = {f"_{name}": entry[1] for name, entry in FUNCTIONS.items()} | {
     "pi": math.pi,
     "_power": math.pow,
 }
-FOR_ARRAYS: dict[str, Any] = {name: entry[2] for name, entry in FUNCTIONS.items()} | {
+FOR_ARRAYS: dict[str, Any] = {f"_{name}": entry[2] for name, entry in FUNCTIONS.items()} | {
     "pi": math.pi,
     "_power": np.float_power,
     "_where": np.where,
@@ -49,12 +68,30 @@ FOR_ARRAYS: dict[str, Any] = {name: entry[2] for name, entry in FUNCTIONS.items(
     "_not": np.logical_not,
 }
 MAX_LAG = 50
-MAX_LENGTH = 20_000
+# In names, numbers and operations: what a reader may write, and what may be derived from that.
+MAX_WRITTEN, MAX_DERIVED = 4000, 200_000
+MAX_DEPTH = 150
 
 _ALLOWED = (
     *(ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Call, ast.Name, ast.Constant, ast.Load),
-    *(ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.Not, ast.And, ast.Or),
+    *(
+        ast.Add,
+        ast.Sub,
+        ast.Mult,
+        ast.Div,
+        ast.Pow,
+        ast.Mod,
+        ast.FloorDiv,
+        ast.USub,
+        ast.Not,
+        ast.And,
+        ast.Or,
+    ),
     *(ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq),
+)
+_TYPESET = str.maketrans(
+    {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
+    | {"²": "**2", "³": "**3", "\xa0": " "}
 )
 
 
@@ -69,15 +106,35 @@ def unshifted(name: str) -> tuple[str, int]:
     return (match[1], int(match[3]) * (1 if match[2] == "ahead" else -1)) if match else (name, 0)
 
 
-class _Subscripts(ast.NodeTransformer):
-    def visit_Subscript(self, node: ast.Subscript) -> ast.Name:
-        match = re.fullmatch(r"t(?: ([+-]) (\d+))?", ast.unparse(node.slice))
-        if not (match and isinstance(node.value, ast.Name)):
-            raise InputError(f"Cannot read {ast.unparse(node)!r}: write a generation as N[t] or N[t-1].")
-        steps = int(match[1] + match[2]) if match[1] else 0
-        if abs(steps) > MAX_LAG:
-            raise InputError(f"The lag in {ast.unparse(node)!r} is past the limit of {MAX_LAG} generations.")
-        return ast.Name(shifted(node.value.id, steps), ast.Load())
+def call(name: str, *arguments: ast.expr) -> ast.Call:
+    """The tree of a function's call."""
+    return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
+
+
+def at_generation(name: str, time: ast.expr) -> ast.Name | None:
+    """The name for N at a time such as t - 2, if that is a whole number of generations away."""
+    if not (match := re.fullmatch(r"t(?: ([+-]) (\d+))?", ast.unparse(time))):
+        return None
+    return ast.Name(shifted(name, int(match[1] + match[2]) if match[1] else 0), ast.Load())
+
+
+class _Brackets(ast.NodeTransformer):
+    def visit_Subscript(self, node: ast.Subscript) -> ast.expr:
+        time = self.visit(node.slice)
+        if not (isinstance(node.value, ast.Name) and "t" in names_in(time)):
+            raise InputError(
+                f"Cannot read {ast.unparse(node)!r}. Write a product with *, or a generation as N[t] or N[t-1]."
+            )
+        return at_generation(node.value.id, time) or call(node.value.id, time)
+
+    def visit_List(self, node: ast.List) -> ast.expr:
+        return self.visit(node.elts[0]) if len(node.elts) == 1 else node
+
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
+        return self.visit(node.operand) if isinstance(node.op, ast.UAdd) else self.generic_visit(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        return ast.Name("pi", ast.Load()) if node.id == "π" else node
 
 
 def _likely_slip(text: str) -> str:
@@ -85,82 +142,145 @@ def _likely_slip(text: str) -> str:
         return "Python keeps the word lambda for itself: write lam, which is shown as λ."
     if typeset := next((c for c in text if not (c.isascii() or c.isalpha())), None):
         return f"Replace {typeset!r} with the keyboard's own signs: -, *, / or ** for a power."
+    if re.search(r"[^<>=!]=[^=]", text):
+        return "Compare two things with ==, and give each equation a line of its own."
+    if re.search(r"\bif\b", text) and not re.search(r"\belse\b", text):
+        return "Write cases as: a if N > 20 else b."
     return "Check its brackets, and write products with *."
 
 
-@lru_cache(maxsize=4096)
-def parse(text: str, *, noise: bool = False) -> ast.expr:
-    """Read a formula. The tree is shared between callers, who must not change it."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"A formula of {len(text):,} characters is past the limit of {MAX_LENGTH:,}.")
+def check_size(tree: ast.AST, most: int, what: str) -> None:
+    """Refuse a tree that is too large or too deep, without walking all of it."""
+    waiting, size = [(tree, 1)], 0
+    while waiting:
+        node, depth = waiting.pop()
+        if (size := size + 1) > most or depth > MAX_DEPTH:
+            raise InputError(
+                f"Written out in full, {what} is past the limit of {most:,} names, numbers and operations, "
+                f"or of {MAX_DEPTH} inside one another."
+            )
+        waiting += [(child, depth + 1) for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)]
+
+
+def read(text: str, most: int = MAX_WRITTEN) -> ast.expr:
+    """A formula as it was written. Which functions it calls is not yet checked."""
+    text = text.strip().translate(_TYPESET)
+    if len(text) > 10 * most:
+        raise InputError(f"A formula of {len(text):,} characters is past the limit of {10 * most:,}.")
     try:
-        tree: ast.expr = _Subscripts().visit(ast.parse(f"({text.strip()}\n)", mode="eval").body)
-    except (SyntaxError, RecursionError):
-        raise InputError(f"Cannot read {text.strip()!r}. {_likely_slip(text)}") from None
-    arity = {name: entry[0] for name, entry in FUNCTIONS.items()} | ({"noise": 1} if noise else {})
+        tree = ast.parse(f"({text}\n)", mode="eval").body
+    except (SyntaxError, RecursionError, MemoryError):
+        raise InputError(f"Cannot read {text[:200]!r}. {_likely_slip(text)}") from None
+    check_size(tree, most, "a formula")
+    tree = _Brackets().visit(tree)
     for node in ast.walk(tree):
-        _check(node, text.strip(), arity)
+        is_not_number = isinstance(node, ast.Constant) and type(node.value) not in (int, float)
+        if isinstance(node, ast.Tuple):
+            raise InputError(f"Cannot read {text!r}: write decimals with a point, as 0.5.")
+        if not isinstance(node, _ALLOWED) or is_not_number:
+            raise InputError(
+                f"Cannot read {text!r}: a formula holds only numbers, names, arithmetic and functions."
+            )
     return tree
 
 
-def _check(node: ast.AST, text: str, arity: Mapping[str, int]) -> None:
-    if isinstance(node, ast.BitXor):
-        raise InputError(f"In {text!r}, write a power with ** instead of ^.")
-    is_not_number = isinstance(node, ast.Constant) and type(node.value) not in (int, float)
-    if not isinstance(node, _ALLOWED) or is_not_number:
-        raise InputError(
-            f"Cannot read {text!r}: a formula holds only numbers, names, arithmetic and functions."
-        )
-    if isinstance(node, ast.Compare) and len(node.ops) > 1:
-        raise InputError(f"In {text!r}, join two comparisons with 'and'.")
-    if isinstance(node, ast.Call):
-        called = ast.unparse(node.func)
-        if called == "ln":
-            raise InputError(f"In {text!r}, write log for the natural logarithm.")
-        if called not in arity and len(called) == 1:
-            raise InputError(f"In {text!r}, is a * missing? Write {called}*(...) for a product.")
-        if called not in arity:
-            raise InputError(f"In {text!r} (is a * missing?): {unknown('function', called, arity)}")
-        if len(node.args) != arity[called]:
-            raise InputError(f"In {text!r}, {called} takes {arity[called]} argument(s).")
+def substitute(tree: ast.expr, replacements: Mapping[str, ast.expr]) -> ast.expr:
+    """The formula with some variables replaced by other formulas, whose trees it shares."""
+
+    def rebuilt(part: Any) -> Any:
+        match part:
+            case ast.Name(id=name):
+                return replacements.get(name, part)
+            case ast.Call(func=function, args=arguments):
+                return ast.Call(function, rebuilt(arguments), [])
+            case ast.expr():
+                return type(part)(**{field: rebuilt(value) for field, value in ast.iter_fields(part)})
+        return list(map(rebuilt, part)) if isinstance(part, list) else part
+
+    return rebuilt(tree)
+
+
+class _Plain(ast.NodeTransformer):
+    """Leaves only the functions and operations that every solver knows."""
+
+    def __init__(self, text: str, more: Mapping[str, int]) -> None:
+        self.text = text
+        self.arity = {name: entry[0] for name, entry in FUNCTIONS.items()} | dict(more)
+        self.arity |= {name: 2 if re.search(r"\bb\b", body) else 1 for name, body in DEFINED.items()}
+
+    def _defined(self, body: str, *arguments: ast.expr) -> ast.expr:
+        tree = substitute(read(body), dict(zip("ab", arguments, strict=False)))
+        check_size(tree, MAX_DERIVED, "a formula")
+        return tree
+
+    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        self.generic_visit(node)
+        body = {ast.Mod: DEFINED["mod"], ast.FloorDiv: "floor(a/b)"}.get(type(node.op))
+        return self._defined(body, node.left, node.right) if body else node
+
+    def visit_Compare(self, node: ast.Compare) -> ast.expr:
+        self.generic_visit(node)
+        sides = [node.left, *node.comparators]
+        pairs: list[ast.expr] = [ast.Compare(sides[i], [op], [sides[i + 1]]) for i, op in enumerate(node.ops)]
+        return pairs[0] if len(pairs) == 1 else ast.BoolOp(ast.And(), pairs)
+
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        name, arguments = ast.unparse(node.func), [self.visit(argument) for argument in node.args]
+        if name not in self.arity and (len(name) == 1 or not name.isidentifier()):
+            raise InputError(f"In {self.text!r}, is a * missing? Write {name}*(...) for a product.")
+        if name not in self.arity:
+            known = [function for function in self.arity if "__" not in function]
+            raise InputError(f"In {self.text!r} (is a * missing?): {unknown('function', name, known)}")
+        if name in ("min", "max") and len(arguments) > 2:
+            return reduce(lambda first, second: call(name, first, second), arguments)
+        if len(arguments) != self.arity[name]:
+            raise InputError(f"In {self.text!r}, {name} takes {self.arity[name]} argument(s).")
+        return self._defined(DEFINED[name], *arguments) if name in DEFINED else call(name, *arguments)
+
+
+def plain(tree: ast.expr, more_functions: Mapping[str, int]) -> ast.expr:
+    """A formula as it was written, checked and put in the few terms that solvers know."""
+    return _Plain(ast.unparse(tree)[:200], more_functions).visit(copy.deepcopy(tree))
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> ast.expr:
+    """Read a formula. The tree is shared between callers, who must not change it."""
+    tree = _Plain(text.strip()[:200], {}).visit(read(text, MAX_DERIVED))
+    for name in names_in(tree):
+        if abs(unshifted(name)[1]) > MAX_LAG:
+            raise InputError(f"The lag of {unshifted(name)[0]} is past the limit of {MAX_LAG} generations.")
+    return tree
 
 
 def names_in(tree: ast.expr) -> set[str]:
     """The variables that a formula reads."""
-    called = {id(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
-    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in called} - {
-        "pi"
-    }
-
-
-def substitute(tree: ast.expr, replacements: Mapping[str, ast.expr]) -> ast.expr:
-    """A copy of the formula with some names replaced by other formulas."""
-
-    class Replace(ast.NodeTransformer):
-        def visit_Name(self, node: ast.Name) -> ast.expr:
-            return copy.deepcopy(replacements.get(node.id, node))
-
-    return Replace().visit(copy.deepcopy(tree))
-
-
-def _call(name: str, *arguments: ast.expr) -> ast.Call:
-    return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
+    nodes = list(ast.walk(tree))
+    called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
+    return {node.id for node in nodes if isinstance(node, ast.Name) and id(node) not in called} - {"pi"}
 
 
 class _ForNumbers(ast.NodeTransformer):
     def visit_Constant(self, node: ast.Constant) -> ast.Constant:
         return ast.Constant(float(str(node.value)))
 
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        return call(f"_{ast.unparse(node.func)}", *map(self.visit, node.args))
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         # Python's own ** turns a negative base into a complex number without complaint.
         self.generic_visit(node)
-        return _call("_power", node.left, node.right) if isinstance(node.op, ast.Pow) else node
+        return call("_power", node.left, node.right) if isinstance(node.op, ast.Pow) else node
+
+    def visit_BoolOp(self, node: ast.BoolOp) -> ast.expr:
+        self.generic_visit(node)
+        return ast.IfExp(node, ast.Constant(1.0), ast.Constant(0.0))
 
 
 class _ForArrays(_ForNumbers):
     def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
         self.generic_visit(node)
-        return _call("_where", node.test, node.body, node.orelse)
+        return call("_where", node.test, node.body, node.orelse)
 
     def visit_Compare(self, node: ast.Compare) -> ast.expr:
         self.generic_visit(node)
@@ -168,19 +288,18 @@ class _ForArrays(_ForNumbers):
 
     def visit_BoolOp(self, node: ast.BoolOp) -> ast.expr:
         self.generic_visit(node)
-        joined = node.values[0]
-        for value in node.values[1:]:
-            joined = _call("_and" if isinstance(node.op, ast.And) else "_or", joined, value)
-        return joined
+        name = "_and" if isinstance(node.op, ast.And) else "_or"
+        return ast.BinOp(ast.Constant(1.0), ast.Mult(), reduce(lambda a, b: call(name, a, b), node.values))
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.expr:
         self.generic_visit(node)
-        return _call("_not", node.operand) if isinstance(node.op, ast.Not) else node
+        is_not = isinstance(node.op, ast.Not)
+        return ast.BinOp(ast.Constant(1.0), ast.Mult(), call("_not", node.operand)) if is_not else node
 
 
 def python_source(tree: ast.expr, *, arrays: bool) -> str:
     """Source to run among `FOR_ARRAYS` or `FOR_NUMBERS`."""
-    return ast.unparse((_ForArrays() if arrays else _ForNumbers()).visit(copy.deepcopy(tree)))
+    return ast.unparse((_ForArrays() if arrays else _ForNumbers()).visit(substitute(tree, {})))
 
 
 @lru_cache(maxsize=4096)
@@ -199,7 +318,8 @@ def evaluate(text: str, values: Mapping[str, Any]) -> Array:
     code, names = _compiled(text)
     for name in names:
         if name not in values:
-            raise InputError(f"In {text!r}: {unknown('name', name, values)}")
+            shown = text if len(text) < 80 else f"{text[:75]}..."
+            raise InputError(f"In {shown!r}: {unknown('name', name, values)}")
     with np.errstate(all="ignore"):
         result = eval(code, FOR_ARRAYS, {name: np.asarray(values[name], dtype=float) for name in names})
     return np.asarray(result, dtype=float)

@@ -9,11 +9,16 @@ from pestdyn.language import tr
 
 @dataclass(frozen=True)
 class State:
-    """A population: its usual starting density, what it counts, and in what unit."""
+    """A population: its usual starting density, what it counts, and in what unit.
+
+    It is stopped at zero, unless it is `signed`, as a temperature or a profit may be.
+    """
 
     start: float
     meaning: str
     unit: str = ""
+    _: KW_ONLY
+    signed: bool = False
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,10 @@ def spread(
     """
     from scipy.integrate import solve_ivp
 
+    if model.parsed.rules or model.parsed.delays or model.parsed.signed:
+        raise InputError(
+            "Spread cannot follow events, delays or signed states. Leave them out of this model."
+        )
     if model.discrete:
         raise InputError(f"Diffusion needs differential equations, but {model.name} is a map.")
     for state in D:

@@ -1,63 +1,42 @@
 """A run: solving for it, and what can be read from it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pestdyn.display import html_table, text_table
 from pestdyn.dynamics.language.formulas import Array, evaluate
+from pestdyn.dynamics.language.switches import is_smooth
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.solving.solvers import integrate, iterate, standard_draws
+from pestdyn.dynamics.solving.losses import find_losses
+from pestdyn.dynamics.solving.periods import Period, period_of
+from pestdyn.dynamics.solving.solution import Event, Note, Solution
+from pestdyn.dynamics.solving.solve import solve_equations
 from pestdyn.errors import InputError, finite_number, unknown
 from pestdyn.files import write_atomically
-from pestdyn.language import tr, translatable, whole
+from pestdyn.language import tr, whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
-VANISHED = 1e-9
 _REFINEMENT, _FINEST = 16, 1_000_000
-NOTES = {
-    "died": translatable("{state} dies out at about t = {time}."),
-    "dipped": translatable(
-        "{state} falls below a billionth of its starting density at about t = {time}; "
-        "a real population would die out."
-    ),
-    "blew_up": translatable(
-        "The run blows up after t = {time}: a density grows without bound, or an equation is undefined."
-    ),
-    "gave_up": translatable(
-        "The run stops at t = {time}: the populations change too sharply, or for too long, to follow."
-    ),
-}
-
-
-def mean_period(times: Array, densities: Array) -> float:
-    """The mean time between upward crossings of the middle of a series; NaN if it does not oscillate."""
-    if len(densities) < 4:
-        return np.nan
-    lower, upper = np.quantile(densities, [0.25, 0.75])
-    if upper - lower <= 1e-6 * abs(upper):
-        return np.nan
-    height = densities - (lower + upper) / 2
-    before = np.flatnonzero((height[:-1] < 0) & (height[1:] >= 0))
-    if len(before) < 2:
-        return np.nan
-    fraction = height[before] / (height[before] - height[before + 1])
-    crossings = times[before] + fraction * (times[before + 1] - times[before])
-    return float((crossings[-1] - crossings[0]) / (len(crossings) - 1))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Run:
-    """Densities through time. `run.t` holds the times, `run["N"]` one state, `run.array` all of them."""
+    """Densities through time. `run.t` holds the times, `run["N"]` one state, `run.array` all of them.
 
-    model: Model
+    `events` lists what happened when. A row at an event's own time shows the state after it.
+    """
+
+    model: Any  # a Model, or a StageModel
     t: Array
     array: Array
+    events: tuple[Event, ...] = ()
+    remarks: tuple[Note, ...] = ()
 
     def __getitem__(self, state: str) -> Array:
         if state == "t":
@@ -65,6 +44,10 @@ class Run:
         if state not in self.model.states:
             raise unknown("state", state, self.model.states)
         return self.array[:, list(self.model.states).index(state)]
+
+    def columns(self) -> dict[str, Array]:
+        """The time, and then each state."""
+        return {name: self[name] for name in ("t", *self.model.states)}
 
     @property
     def final(self) -> dict[str, float]:
@@ -76,46 +59,48 @@ class Run:
         kept = self.t >= finite_number("The time", time)
         if not kept.any():
             raise InputError(f"The run ends at t = {self.t[-1]:g}, before t = {time:g}.")
-        return Run(self.model, self.t[kept], self.array[kept])
+        events = tuple(event for event in self.events if event.time >= time)
+        return replace(self, t=self.t[kept], array=self.array[kept], events=events)
 
-    def period(self, state: str | None = None) -> float:
-        """The mean length of a cycle in the second half of the run; NaN if there are not two to compare."""
+    def period(self, state: str | None = None) -> Period:
+        """The time after which the second half of the run repeats; NaN if there are not two peaks to compare.
+
+        If it does not repeat, this is the mean gap between peaks, and says so when it is shown.
+        """
+        state, model = state or next(iter(self.model.states)), self.model
         late = self.since((self.t[0] + self.t[-1]) / 2)
-        state = state or next(iter(self.model.states))
-        if _misses_swings(late, state) and len(self.t) < _FINEST / _REFINEMENT:
+        if late[state].ndim > 1:
+            raise InputError("A period belongs to one run, but this model has several sets of values.")
+        if isinstance(model, Model) and _misses_swings(late, state) and len(self.t) < _FINEST / _REFINEMENT:
             # One interval more, so that the new rows cannot keep step with the same cycle.
             points = _REFINEMENT * len(self.t) + 1
-            return solve(self.model, np.linspace(self.t[0], self.t[-1], points)).period(state)
-        return mean_period(late.t, late[state])
+            return solve(model, np.linspace(self.t[0], self.t[-1], points)).period(state)
+        jumps = isinstance(model, Model) and not model.discrete and not is_smooth(model.parsed)
+        return period_of(late.t, late[state], discrete=model.discrete, jumps=jumps)
 
-    def losses(self) -> list[tuple[str, str, float]]:
-        """What happened ("died" or "dipped"), to which state, and when."""
-        losses = []
-        for state, start in self.model.start.items():
-            times, densities = self.t, self[state]
-            # A class that empties and is filled again from another has not been lost.
-            if np.count_nonzero(np.diff(densities > 0, prepend=False)) > 2:
-                times, densities = times[densities > 0], densities[densities > 0]
-            vanished = densities < VANISHED * (start or np.maximum.accumulate(densities))
-            if vanished.any():
-                losses.append(("died" if vanished[-1] else "dipped", state, float(times[vanished.argmax()])))
-        return losses
+    def every_note(self) -> list[Note]:
+        """The solver's remarks, and the populations that were lost or nearly."""
+        every = self.columns()
+        columns = {name: every[name] for name, state in self.model.states.items() if not state.signed}
+        return [*self.remarks, *find_losses(self.t, columns, self.model.start)]
 
     @property
     def notes(self) -> list[str]:
-        """A sentence for each population that died out, or came so close that a real one would have."""
-        return [tr(NOTES[kind], state=state, time=f"{time:.4g}") for kind, state, time in self.losses()]
+        """A sentence for whatever the library changed or cannot vouch for, and for each population that was lost."""
+        return list(map(str, self.every_note()))
 
     def to_frame(self) -> "pd.DataFrame":
         """A pandas table with a column for t and for each state."""
         import pandas as pd
 
-        return pd.DataFrame({name: self[name] for name in ("t", *self.model.states)})
+        return pd.DataFrame(self.columns())
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
         """The run as CSV text, which is also saved if a path is given."""
-        rows = (",".join(f"{x:.15g}" for x in row) for row in np.column_stack([self.t, self.array]).tolist())
-        text = "\n".join([",".join(["t", *self.model.states]), *rows, ""])
+        rows = (
+            ",".join(f"{x:.15g}" for x in row) for row in np.column_stack([*self.columns().values()]).tolist()
+        )
+        text = "\n".join([",".join(self.columns()), *rows, ""])
         if path is not None:
             write_atomically(path, text)
         return text
@@ -133,22 +118,27 @@ class Run:
             return header, rows(slice(None))
         return header, [*rows(slice(4)), ["…"] * len(header), *rows(slice(-3, None))]
 
+    def _footnotes(self) -> list[str]:
+        count = [tr("Events: {count}, listed in .events.", count=len(self.events))] if self.events else []
+        return count + self.notes
+
     def __repr__(self) -> str:
-        return "\n".join([text_table(*self._table()), *self.notes])
+        return "\n".join([text_table(*self._table()), *self._footnotes()])
 
     def _repr_html_(self) -> str:
-        return html_table(*self._table()) + "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        return html_table(*self._table()) + "".join(f"<p>{escape(note)}</p>" for note in self._footnotes())
 
 
 def _misses_swings(run: Run, state: str) -> bool:
-    """Whether the rates at the rows fail to explain the changes between them."""
+    """Whether the rows may be too far apart: the rates at them fail to explain the changes between them."""
     if run.model.discrete or len(run.t) < 4:
         return False
-    columns = {name: run[name] for name in ("t", *run.model.states)}
+    if not is_smooth(run.model.parsed):
+        return len(run.t) < max(4000, 100 * len(run.events))
     densities = run[state]
-    rates = np.where(densities > 0, evaluate(run.model.formula(state), run.model.values | columns), 0)
+    rates = np.where(densities != 0, evaluate(run.model.formula(state), run.model.values | run.columns()), 0)
     unexplained = np.diff(densities) - np.diff(run.t) * (rates[:-1] + rates[1:]) / 2
-    return bool(np.abs(unexplained).mean() > 0.02 * np.ptp(densities) + 1e-6 * densities.max())
+    return bool(np.abs(unexplained).mean() > 0.02 * np.ptp(densities) + 1e-6 * abs(densities).max())
 
 
 class RunError(ArithmeticError):
@@ -159,21 +149,29 @@ class RunError(ArithmeticError):
         self.reason, self.partial = reason, partial
 
     def __str__(self) -> str:
-        return tr(NOTES[self.reason], time=f"{self.partial.t[-1]:.4g}")
+        return str(Note(self.reason, "", float(self.partial.t[-1])))
+
+
+class MistakenRunError(RunError, InputError):
+    """A run that could not go on because its equations ask for something impossible."""
+
+
+def as_run(model: Model, times: Array, solution: Solution) -> Run:
+    """A solver's result as a run, or its failure as an error."""
+    run = Run(
+        model,
+        times[: len(solution.rows)],
+        solution.rows[:, : len(model.states)],
+        solution.events,
+        solution.notes,
+    )
+    if solution.failure:
+        raise (MistakenRunError if solution.failure in ("piled_up", "uncountable") else RunError)(
+            solution.failure, run
+        )
+    return run
 
 
 def solve(model: Model, report: Array, seed: int = 0) -> Run:
     """The run at some times that have been checked."""
-    equations = model.parsed
-    if model.discrete:
-        rows, failure = iterate(
-            equations, model.values, model.start, standard_draws(equations, int(report[-1]), seed)
-        )
-        solved = np.arange(float(len(rows)))
-    else:
-        solved = report if report[0] == 0 else np.append(0, report)
-        rows, failure = integrate(equations, model.values, model.start, solved)
-    solved, rows = solved[: len(rows)], rows[:, : len(model.states)]
-    if failure:
-        raise RunError(failure, Run(model, solved, rows))
-    return Run(model, report, rows if len(rows) == len(report) else rows[np.searchsorted(solved, report)])
+    return as_run(model, *solve_equations(model.parsed, model.values, model.start, report, seed))

@@ -17,9 +17,11 @@ MAX_SEED = 2**32 - 1
 
 
 def report_times(
-    model: Model, until: float | None, points: int | None, times: Sequence[float] | Array | None
+    model: Model | StageModel, until: float | None, points: int | None, times: Sequence[float] | Array | None
 ) -> Array:
     """The times at which a run is reported, checked against the limits."""
+    if not isinstance(model, Model | StageModel):
+        raise InputError(f"This needs a model, such as models.logistic, not {model!r}.")
     if (until is None) == (times is None) or (times is not None and points is not None):
         raise InputError("Say how long to run: give either until (with points, if you like) or times.")
     if times is not None:
@@ -47,7 +49,7 @@ def report_times(
 
 
 def simulate(
-    model: Model,
+    model: Model | StageModel,
     *,
     until: float | None = None,
     start: Mapping[str, float] | None = None,
@@ -57,15 +59,14 @@ def simulate(
 ) -> Run:
     """Run a model from t = 0 to `until`.
 
-    Differential equations are reported at `points` evenly spaced times, and a map every generation; or give
-    the `times` yourself. States missing from `start` begin at the model's own values. `seed` picks the
-    noise. Raises `RunError` if the run blows up.
+    Differential equations are reported at `points` evenly spaced times, a map every generation and a stage model
+    at its own steps; or give the `times` yourself. States missing from `start` begin at the model's own values.
+    `seed` picks the chance. Raises `RunError` if the run blows up.
     """
-    if isinstance(model, StageModel):
-        raise InputError("A model with stages of fixed length runs itself: use model.simulate(until=...).")
-    if not isinstance(model, Model):
-        raise InputError(f"simulate needs a model, such as models.logistic, not {model!r}.")
-    model = model.with_start(**start) if start else model
     report = report_times(model, until, points, times)
+    model = model.with_start(**start) if start else model
     seed = whole_number("The seed", seed, 0, MAX_SEED)
+    if isinstance(model, StageModel):
+        run = model.simulate(until=report[-1])
+        return run if points is None and times is None else run.at(report)
     return solve(model, report, seed)

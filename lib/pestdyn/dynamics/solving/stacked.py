@@ -1,4 +1,4 @@
-"""Integrating one set of differential equations for many settings at once.
+"""Integrating one set of smooth differential equations for many settings at once.
 
 The members share NumPy's arrays but each keeps its own clock, step and error estimate. A library solver
 given the stack as one system would average the errors, hold every member to the shortest step, and lose
@@ -15,14 +15,13 @@ import numpy as np
 
 from pestdyn.dynamics.language.equations import Equations
 from pestdyn.dynamics.language.formulas import FOR_ARRAYS, Array, names_in, parse, python_source, substitute
-from pestdyn.dynamics.solving.solvers import CEILING, growth_formulas
+from pestdyn.dynamics.language.switches import growth_formulas
+from pestdyn.dynamics.solving.solution import CEILING
+from pestdyn.dynamics.solving.steppers import LAST_TERM
 
 TOLERANCE = 1e-6
 MAX_STEPS = 20_000
 SAFETY = 0.7  # cautious steps are seldom rejected
-# The usual estimate of a step's error can dip by luck, and says nothing of the times within the step. So the last
-# term of the interpolating polynomial is held to the tolerance too, at this share of its coefficient.
-LAST_TERM = 1e-3
 
 # The rows of the working array: the move that each of 16 stages proposes, and the state. Stages 0 to 11 make the
 # step, 12 is at its end, and 13 to 15 serve the interpolation. In this order, no sum has to pass over many zeros.
@@ -59,7 +58,9 @@ def _compiled(equations: Equations) -> tuple[Any, Any]:
         f"def _constants({', '.join(equations.parameters)}): return [{', '.join([*equations.parameters, *constants])}]",
         f"def _moves(_out, _y, t, _span, {', '.join([*equations.parameters, *constants.values()])}):",
         *(
-            f"    {state} = exp(_y[{row}])" if logged else f"    {state} = max(_y[{row}], 0.0)"
+            f"    {state} = {'_exp' * logged}(_y[{row}])"
+            if logged or state in equations.signed
+            else f"    {state} = _max(_y[{row}], 0.0)"
             for row, (state, (logged, _)) in enumerate(zip(equations.states, growth, strict=True))
         ),
         *(f"    {name} = {source}" for source, name in shared.items()),
@@ -123,6 +124,7 @@ def integrate_stack(
     (constant_terms, moves), (stages, errors, terms) = _compiled(equations), _method()
     logged = np.array([is_logged for is_logged, _ in growth_formulas(equations)])
     first = np.array([values[state] for state in equations.states], dtype=float)
+    unsigned = ~logged & [state not in equations.signed for state in equations.states]
     size, members = first.shape
     path = np.empty((members * len(times), size))
     finished = np.zeros(members, dtype=bool)
@@ -171,13 +173,17 @@ def integrate_stack(
                 between = _interpolate(y, polynomial, who, (times[rows] - t[who]) / step[who])
                 places = member[who] * len(times) + rows
                 for row, densities in enumerate(between):
-                    path[:, row][places] = np.exp(densities) if logged[row] else np.maximum(densities, 0)
+                    path[:, row][places] = (
+                        np.exp(densities)
+                        if logged[row]
+                        else np.maximum(densities, 0 if unsigned[row] else -np.inf)
+                    )
                 written += due
 
             t, y = reached, np.where(accepted, following, y)
             eighth_root = np.sqrt(np.sqrt(np.sqrt(error)))
             step = step * np.fmin(np.fmax(SAFETY / eighth_root, 0.2), 3)
-            sound = (y[~logged] >= 0).all(axis=0)
+            sound = (y[unsigned] >= 0).all(axis=0)
             going = (t < end) & sound & (step > 1e-13 * end)
             if attempt >= max_steps // 20:
                 going &= t * max_steps > attempt * end / 2
@@ -191,5 +197,5 @@ def integrate_stack(
                 )
     path = path.reshape(members, len(times), size)
     path[:, 0] = first.T
-    path[~(finished & (path < CEILING).all(axis=(1, 2)))] = np.nan
+    path[~(finished & (abs(path) < CEILING).all(axis=(1, 2)))] = np.nan
     return path

@@ -6,26 +6,28 @@ due to leave it at each coming step. Deaths thin the whole calendar, so no densi
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from html import escape
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pestdyn.display import html_table, text_table
 from pestdyn.dynamics.language.formulas import Array
-from pestdyn.dynamics.language.quantities import Parameter
+from pestdyn.dynamics.language.quantities import Parameter, State
+from pestdyn.dynamics.solving.run import Run
+from pestdyn.dynamics.solving.solution import Note
 from pestdyn.errors import InputError, finite_number, unknown
 from pestdyn.language import tr
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_STEPS = 200_000
 MAX_NUMBERS = 20_000_000
 MAX_WORK = 1e10
+# An error of more than this share of a stage's peak gets a note.
+COARSE = 0.02
 
 # (densities, parameters, time) -> (each stage's losses per head, the births into each stage)
 Rates = Callable[[Any, Any, float], tuple[Mapping[str, Any], Mapping[str, Any]]]
@@ -44,28 +46,57 @@ class Stage:
     becomes: Mapping[str, float] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, eq=False)
-class StageRun:
-    """Densities through time: `run.t`, and `run[name]` for a stage or a total.
+class StageRun(Run):
+    """A run in which `run[name]` may be a stage or a total.
 
     A model with lists of values gives a column for each set of values.
     """
 
-    t: Array
-    densities: Mapping[str, Array] = field(repr=False)
+    @property
+    def densities(self) -> dict[str, Array]:
+        """Each stage, and then each total."""
+        return self.model.with_totals(dict(zip(self.model.stages, self.array.swapaxes(0, 1), strict=True)))
 
     def __getitem__(self, name: str) -> Array:
-        if name not in self.densities:
+        if name != "t" and name not in self.densities:
             raise unknown("stage", name, self.densities)
-        return self.densities[name]
+        return self.t if name == "t" else self.densities[name]
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A pandas table with a column for t, each stage and each total."""
-        import pandas as pd
+    def columns(self) -> dict[str, Array]:
+        if self.array.ndim > 2:
+            raise InputError("A table or a plot holds one run, but this model has several sets of values.")
+        return {"t": self.t, **self.densities}
 
-        if any(column.ndim > 1 for column in self.densities.values()):
-            raise InputError("A table holds one run, but this model has several sets of values.")
-        return pd.DataFrame({"t": self.t, **self.densities})
+    def every_note(self) -> list[Note]:
+        """With a note if the step is too long. The error falls as its square, so twice the step gives four times it."""
+        notes, model = super().every_note(), self.model
+        can_double = all(model.values[name] >= 2 * model.step for name in model.duration_names)
+        with suppress(InputError):
+            other = model.simulate(until=self.t[-1], step=model.step * (2 if can_double else 0.5)).at(self.t)
+            errors = (
+                np.abs(other.array - self.array)
+                / (3 if can_double else 0.75)
+                / (self.array.max(axis=0) + 1e-300)
+            )
+            if (is_wrong := errors.max(axis=1) > COARSE).any():
+                notes.insert(
+                    0, Note("coarse", "", float(self.t[is_wrong.argmax()]), 100 * float(errors.max()))
+                )
+        return notes
+
+    def at(self, times: Array) -> "StageRun":
+        """Rows at other times. Straight lines between the steps are as accurate as the steps themselves."""
+        return replace(
+            self, t=times, array=np.apply_along_axis(lambda x: np.interp(times, self.t, x), 0, self.array)
+        )
+
+    def __repr__(self) -> str:
+        return (
+            super().__repr__() if self.array.ndim == 2 else f"StageRun({self.array.shape[2]} sets of values)"
+        )
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() if self.array.ndim == 2 else escape(repr(self))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -83,6 +114,7 @@ class StageModel:
     step: float
     totals: Mapping[str, Sequence[str]] = field(default_factory=dict)
     name: str = "stage-model"
+    time_unit: str = "time units"
     discrete: ClassVar[bool] = False
     _values: Mapping[str, Any] = field(default_factory=dict)
     _start: Mapping[str, Any] = field(default_factory=dict)
@@ -114,7 +146,13 @@ class StageModel:
     def start(self) -> dict[str, Any]:
         """Each stage's starting density, then each total's."""
         start = {name: self._start.get(name, float(stage.start)) for name, stage in self.stages.items()}
-        return self._with_totals(start)
+        return self.with_totals(start)
+
+    @property
+    def states(self) -> dict[str, State]:
+        """The stages, as other models have their states."""
+        start = self.start
+        return {name: State(start[name], stage.meaning) for name, stage in self.stages.items()}
 
     def with_values(self, /, **values: ArrayLike) -> "StageModel":
         """The same model with some parameters changed."""
@@ -142,7 +180,7 @@ class StageModel:
         return [f"{name} {100 * change:+g}%" for name, change in changes], self.with_values(**varied)
 
     def at_equilibrium(self) -> "StageModel":
-        """The same model, started at an equilibrium, stable or not. Stages that start empty stay empty."""
+        """The same model, started at an equilibrium, stable or not. A stage that nothing can fill stays empty."""
         shape, start, values = self.batch_shape(), self._stacked(self.start), self.values
         found = np.empty_like(start)
         for index in np.ndindex(shape):
@@ -163,14 +201,14 @@ class StageModel:
             rows = self.integrate(steps, until / steps)
         if not np.isfinite(rows).all():
             raise InputError("A density grows too large to follow. Try a shorter run.")
-        densities = dict(zip(self.stages, rows.swapaxes(0, 1), strict=True))
-        return StageRun(np.linspace(0, until, steps + 1), self._with_totals(densities))
+        return StageRun(replace(self, step=step), np.linspace(0, until, steps + 1), rows)
 
     @property
     def duration_names(self) -> list[str]:
         return [stage.lasts for stage in self.stages.values() if stage.lasts]
 
-    def _with_totals(self, densities: dict[str, Any]) -> dict[str, Any]:
+    def with_totals(self, densities: dict[str, Any]) -> dict[str, Any]:
+        """The stages' densities, and then the totals of them."""
         return densities | {name: sum(densities[s] for s in parts) for name, parts in self.totals.items()}
 
     def _check_stages(self, names: Iterable[str]) -> None:
@@ -199,7 +237,7 @@ class StageModel:
     def _equilibrium(self, values: dict[str, float], guess: Array) -> Array:
         from scipy.optimize import root
 
-        present, routes, named = guess > 0, self._routes(), SimpleNamespace(**values)
+        routes, named = self._routes(), SimpleNamespace(**values)
         lasts = [values.get(stage.lasts) for stage in self.stages.values()]
 
         def sustained(x: Array) -> Array:
@@ -223,16 +261,31 @@ class StageModel:
             return np.log(sustained(densities(logs))[present]) - logs
 
         with np.errstate(all="ignore"):
-            x = densities(root(mismatch, np.log(guess[present]), tol=1e-11).x) if present.any() else guess
-            if not np.isfinite(x).all() or not np.allclose(sustained(x), x, rtol=1e-7, atol=0):
-                raise InputError(
-                    "No equilibrium was found with just the stages that start above zero. "
-                    "One species may be unable to persist, or to hold the other, at these values."
+            for _ in self.stages:
+                guess = np.where(guess > 0, guess, np.nan_to_num(sustained(guess), posinf=1))
+            present = guess > 0
+            for factor in (1, 10, 0.1, 100, 0.01, 1e3, 1e-3, 1e4, 1e6):
+                x = (
+                    densities(root(mismatch, np.log(factor * guess[present]), tol=1e-11).x)
+                    if present.any()
+                    else guess
                 )
-        return x
+                if (
+                    np.isfinite(x).all()
+                    and x[present].all()
+                    and np.allclose(sustained(x), x, rtol=1e-7, atol=0)
+                ):
+                    return x
+        raise InputError(
+            "No equilibrium was found with all the species that are there at the start. "
+            "One may be unable to persist, or to hold the other, at these values."
+        )
 
-    def integrate(self, steps: int, h: float) -> Array:
-        """Alternate a step of births and deaths with a move of all who are due. The error falls as h²."""
+    def integrate(self, steps: int, h: float, adjust: Callable[..., None] | None = None) -> Array:
+        """Alternate a step of births and deaths with a move of all who are due. The error falls as h².
+
+        After each step, `adjust` may change the densities and the calendar, whose last axis is the set of values.
+        """
         named, routes, x = SimpleNamespace(**self.values), self._routes(), self._stacked(self.start)
         lasts = self._stacked({n: getattr(named, s.lasts) for n, s in self.stages.items() if s.lasts})
         timed = np.array([bool(stage.lasts) for stage in self.stages.values()])
@@ -260,6 +313,8 @@ class StageModel:
             survival, born = np.exp(-loss * h), births * h * _mean_survival(loss * h)
             calendar.advance(survival[timed], born[timed])
             x = moved * survival + born
+            if adjust:
+                adjust(x, calendar.due.reshape(len(calendar.due), *calendar.shape))
         return rows
 
     def _table(self) -> tuple[list[str], list[list[str]]]:

@@ -6,7 +6,8 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -16,8 +17,9 @@ from pestdyn.dynamics.language.formulas import Array
 from pestdyn.dynamics.model import Model
 from pestdyn.dynamics.solving.run import Run, RunError
 from pestdyn.dynamics.solving.simulation import MAX_SEED, report_times, simulate
+from pestdyn.dynamics.solving.solve import needs_care
 from pestdyn.dynamics.solving.stacked import integrate_stack
-from pestdyn.dynamics.solving.stages import StageModel
+from pestdyn.dynamics.solving.stages import StageModel, StageRun
 from pestdyn.errors import InputError, finite_number, unknown, whole_number
 from pestdyn.language import tr
 
@@ -31,10 +33,16 @@ STACKED_BATCH = 10_000
 PLAIN_BATCH = 100
 
 Settings = dict[str, Any]
-Batch = tuple[Any, dict[int, str]]
+AnyModel = Model | StageModel
+# A batch's results, and by position its failures and the runs that have more to tell than their densities.
+Batch = tuple[Any, dict[int, str], dict[int, Run]]
 
 
-def _configured(model: Model, settings: Settings) -> Model:
+def _usual(model: AnyModel) -> dict[str, float]:
+    return model.values | {name: model.start[name] for name in model.states}
+
+
+def _configured(model: AnyModel, settings: Settings) -> AnyModel:
     start = {name: value for name, value in settings.items() if name in model.states}
     values = {name: value for name, value in settings.items() if name not in start}
     return model.with_values(**values).with_start(**start)
@@ -44,10 +52,11 @@ def _configured(model: Model, settings: Settings) -> Model:
 class _Runs(Sequence[Run | None]):
     """Makes each Run when it is asked for: checking a model takes longer than its share of a stack."""
 
-    model: Model
+    model: AnyModel
     settings: list[Settings]
     times: Array
     densities: Array
+    eventful: dict[int, Run]
 
     def __len__(self) -> int:
         return len(self.settings)
@@ -57,7 +66,14 @@ class _Runs(Sequence[Run | None]):
             return [self[each] for each in range(len(self))[index]]
         if np.isnan(self.densities[index, 0, 0]):
             return None
-        return Run(_configured(self.model, self.settings[index]), self.times, self.densities[index])
+        index, kind = range(len(self))[index], StageRun if isinstance(self.model, StageModel) else Run
+        settings = {name: value for name, value in self.settings[index].items() if name in _usual(self.model)}
+        run = kind(_configured(self.model, settings), self.times, self.densities[index])
+        return (
+            replace(run, events=told.events, remarks=told.remarks)
+            if (told := self.eventful.get(index))
+            else run
+        )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -101,6 +117,8 @@ class Sweep:
             {"failure": self.failures[index]} if index in self.failures else dict(columns(result))
             for index, result in enumerate(self.results)
         ]
+        for index, text in self._remarks().items():
+            rows[index]["notes"] = text
         given, found = pd.DataFrame(self.settings), pd.DataFrame(rows)
         return given.join(found.rename(columns={name: f"{name} (result)" for name in given}))
 
@@ -109,7 +127,17 @@ class Sweep:
             "Runs in the sweep: {runs}. Failed: {failed}.", runs=len(self), failed=len(self.failures)
         )
         shown = itertools.islice(self.failures.items(), 5)
-        return "\n".join([heading, *(f"[{index}] {self.settings[index]}: {why}" for index, why in shown)])
+        lines = [heading, *(f"[{index}] {self.settings[index]}: {why}" for index, why in shown)]
+        if remarks := self._remarks():
+            lines.append(tr("Runs with notes: {count}.", count=len(remarks)))
+            lines += [
+                f"[{index}] {self.settings[index]}: {text}" for index, text in list(remarks.items())[:3]
+            ]
+        return "\n".join(lines)
+
+    def _remarks(self) -> dict[int, str]:
+        runs = self.results.eventful if isinstance(self.results, _Runs) else {}
+        return {index: " ".join(map(str, run.remarks)) for index, run in sorted(runs.items()) if run.remarks}
 
 
 def _listed(settings: Any) -> list[Settings]:
@@ -133,9 +161,15 @@ def _listed(settings: Any) -> list[Settings]:
     return [dict(row) for row in rows]
 
 
-def _columns(model: Model, rows: list[Settings]) -> dict[str, Array]:
-    """Every parameter and starting density for every run, checked before anything is run."""
-    usual, varied = model.values | model.start, set().union(*rows)
+def _columns(model: AnyModel, rows: list[Settings], seed: int) -> tuple[dict[str, Array], list[int]]:
+    """Every parameter, starting density and seed for every run, checked before anything is run."""
+    usual, varied = _usual(model), set().union(*rows)
+    seeds = [row.get("seed", seed) if "seed" not in usual else seed for row in rows]
+    for each in set(seeds):
+        whole_number("The seed", each, 0, MAX_SEED)
+    varied -= {"seed"} - set(usual)
+    if any(map(np.ndim, usual.values())):
+        raise InputError("A sweep starts from one set of values, not from lists.")
     for name in varied - set(usual):
         raise unknown("parameter or state", name, usual)
     columns = {name: np.full(len(rows), float(default)) for name, default in usual.items()}
@@ -147,32 +181,40 @@ def _columns(model: Model, rows: list[Settings]) -> dict[str, Array]:
         columns[name] = np.fromiter(values, float, len(values))
     for extreme in (np.min, np.max):
         _configured(model, {name: extreme(column) for name, column in columns.items()})
-    return columns
+    return columns, seeds
 
 
-def _is_stacked(model: Model) -> bool:
-    # LSODA, with a cap on its step, is the safer judge of events written as conditions on t.
-    return not (model.discrete or model.parsed.uses_time)
+def _is_stacked(model: AnyModel) -> bool:
+    # A stack cannot hold its step short for each member's seasons.
+    return isinstance(model, Model) and not (
+        model.discrete or needs_care(model.parsed) or model.parsed.uses_time
+    )
 
 
-def _simulate_batch(model: Model, times: Array, seed: int, columns: dict[str, Array]) -> Batch:
-    if _is_stacked(model):
+def _simulate_batch(model: AnyModel, times: Array, columns: dict[str, Array], seeds: list[int]) -> Batch:
+    densities = np.full((len(seeds), len(times), len(model.states)), np.nan)
+    if isinstance(model, StageModel):
+        with suppress(InputError):  # which is met again below, by the member that caused it
+            densities = np.moveaxis(simulate(_configured(model, columns), times=times).array, -1, 0)
+    elif _is_stacked(model):
         solved = times if times[0] == 0 else np.append(0, times)
         densities = integrate_stack(model.parsed, columns, solved)[:, -len(times) :]
-    else:
-        densities = np.full((len(next(iter(columns.values()))), len(times), len(model.states)), np.nan)
-    failures = {}
+    failures, eventful = {}, {}
     for index in np.flatnonzero(np.isnan(densities[:, 0, 0])).tolist():
-        member = _configured(model, {name: float(column[index]) for name, column in columns.items()})
         try:
-            densities[index] = simulate(member, times=times, seed=seed).array
-        except RunError as error:
+            member = _configured(model, {name: float(column[index]) for name, column in columns.items()})
+            run = simulate(member, times=times, seed=seeds[index])
+        except (RunError, InputError) as error:
             failures[index] = str(error)
-    return densities, failures
+            continue
+        densities[index] = run.array
+        if run.events or run.remarks:
+            eventful[index] = replace(run, model=None, t=times[:0], array=times[:0])
+    return densities, failures, eventful
 
 
 def _call(function: Callable[..., Any], settings: Settings) -> Batch:
-    return [function(**settings)], {}
+    return [function(**settings)], {}, {}
 
 
 def _finished(
@@ -200,27 +242,29 @@ def _finished(
 
 def _gather(
     jobs: list[Callable[[], Batch]], size: int, results: Any, executor: Executor | None, progress: bool | None
-) -> dict[int, str]:
-    """Fill `results` from jobs of `size` runs each, and give the failures."""
+) -> tuple[dict[int, str], dict[int, Run]]:
+    """Fill `results` from jobs of `size` runs each, and give the failures and the eventful runs."""
     from tqdm import tqdm
 
     if progress is None:
         progress = sys.stderr is not None and sys.stderr.isatty()
     failures: dict[int, str] = {}
+    eventful: dict[int, Run] = {}
     with tqdm(total=len(results), unit="run", disable=not progress) as bar:
         for position, outcome in _finished(jobs, executor):
             first, last = position * size, min((position + 1) * size, len(results))
             try:
-                results[first:last], failed = outcome()
+                results[first:last], failed, told = outcome()
+                eventful |= {first + index: run for index, run in told.items()}
             except Exception as error:
                 failed = dict.fromkeys(range(last - first), f"{type(error).__name__}: {error}")
             failures |= {first + index: why for index, why in failed.items()}
             bar.update(last - first)
-    return dict(sorted(failures.items()))
+    return dict(sorted(failures.items())), eventful
 
 
 def sweep(
-    subject: Model | Callable[..., Any],
+    subject: AnyModel | Callable[..., Any],
     settings: "Mapping[str, Any] | Iterable[Mapping[str, Any]] | pd.DataFrame",
     *,
     until: float | None = None,
@@ -233,7 +277,7 @@ def sweep(
     """Simulate a model, or call a function with keywords, once for each of many settings.
 
     `{"r": [1, 2], "K": [5, 10]}` runs every combination; a list of dictionaries, or a DataFrame, runs one
-    row at a time. A model's settings are parameters and starting densities, and `until`, `points`, `times`
+    row at a time. A model's settings are parameters, starting densities and "seed", and `until`, `points`, `times`
     and `seed` are those of `simulate`. Any `concurrent.futures` executor can share out the work, with the same
     results. The progress bar shows in a terminal, unless `progress` says otherwise.
     """
@@ -243,27 +287,23 @@ def sweep(
         )
     rows = _listed(settings)
     jobs: list[Callable[[], Batch]]
-    if isinstance(subject, Model):
+    if isinstance(subject, Model | StageModel):
         report = report_times(subject, until, points, times)
         shape = (len(rows), len(report), len(subject.states))
         whole_number(
             "The number of densities to keep (runs × times × states)", math.prod(shape), 1, MAX_DENSITIES
         )
-        columns = _columns(subject, rows)
-        run = partial(_simulate_batch, subject, report, whole_number("The seed", seed or 0, 0, MAX_SEED))
+        columns, seeds = _columns(subject, rows, seed or 0)
         size = STACKED_BATCH if _is_stacked(subject) else PLAIN_BATCH
+        parts = [slice(first, first + size) for first in range(0, len(rows), size)]
+        run = partial(_simulate_batch, subject, report)
         jobs = [
-            partial(run, {name: column[first : first + size] for name, column in columns.items()})
-            for first in range(0, len(rows), size)
+            partial(run, {name: column[part] for name, column in columns.items()}, seeds[part])
+            for part in parts
         ]
         densities = np.full(shape, np.nan)
-        failures = _gather(jobs, size, densities, executor, progress)
-        swept = Sweep(rows, _Runs(subject, rows, report, densities), failures)
-    elif isinstance(subject, StageModel):
-        raise InputError(
-            "A model with stages of fixed length runs many settings itself: give with_values lists of values, "
-            "then call its simulate. Or sweep a function that runs it."
-        )
+        failures, eventful = _gather(jobs, size, densities, executor, progress)
+        swept = Sweep(rows, _Runs(subject, rows, report, densities, eventful), failures)
     elif callable(subject):
         if any(option is not None for option in (until, points, times, seed)):
             raise InputError(
@@ -271,7 +311,7 @@ def sweep(
             )
         results = [None] * len(rows)
         jobs = [partial(_call, subject, row) for row in rows]
-        swept = Sweep(rows, results, _gather(jobs, 1, results, executor, progress))
+        swept = Sweep(rows, results, _gather(jobs, 1, results, executor, progress)[0])
     else:
         raise InputError(f"sweep needs a model or a function, not {subject!r}.")
     if swept.failures:

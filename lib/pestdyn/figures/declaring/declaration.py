@@ -54,8 +54,7 @@ class Declaration:
         for name in (*recorded, *(name for preset in self.presets.values() for name in preset)):
             if name not in names:
                 raise unknown("control", name, names)
-        models = [self.model] if self.model else []
-        models += [source.model for source in self.sources() if isinstance(source, ModelSource)]
+        models = self.models()
         completed = [
             control.completed(models, (p[control.name] for p in self.presets.values() if control.name in p))
             for control in self.controls
@@ -88,6 +87,11 @@ class Declaration:
             return [found for source in sources for found in (*walk(source.parts()), source)]
 
         return list(dict.fromkeys(walk(self.direct_sources())))
+
+    def models(self) -> list[Model]:
+        """Its own model, and then those of its sources."""
+        of_sources = [source.model for source in self.sources() if isinstance(source, ModelSource)]
+        return [self.model, *of_sources] if self.model else of_sources
 
     @property
     def constants(self) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """The fixed wording around figures, in the notebook and on the web."""
 
-from pestdyn.dynamics.solving.run import NOTES
+from pestdyn.dynamics.solving.solution import NOTES
 from pestdyn.language import thousands_separator, tr
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pestdyn.dynamics.language.calculus import at_rest, balance, derivative
+from pestdyn.dynamics.language.calculus import at_rest, balance
+from pestdyn.dynamics.language.derivatives import derivative
 from pestdyn.dynamics.language.formulas import Array, parse, substitute
 from pestdyn.dynamics.model import Model
 from pestdyn.errors import InputError
@@ -134,8 +135,19 @@ def _declined(x: Axis, y: Axis, why: str, options: Mapping[str, Any]) -> Panel:
     return Panel(x, y, [], **{**options, "note": why})
 
 
-def _is_simple_map(model: Model) -> bool:
-    return model.discrete and len(model.states) == 1 and not (model.parsed.lags or model.parsed.uses_time)
+def holds_still(model: Model) -> bool:
+    """Whether the present state alone decides the rates, so that isoclines and equilibria can be drawn."""
+    return isinstance(model, Model) and not (model.parsed.uses_time or model.parsed.delays)
+
+
+def is_simple_map(model: Model) -> bool:
+    """Whether one curve gives the next generation from this one."""
+    return (
+        model.discrete
+        and len(model.states) == 1
+        and holds_still(model)
+        and not (model.parsed.lags or model.parsed.rules)
+    )
 
 
 def phase_plane(
@@ -159,7 +171,7 @@ def phase_plane(
     across, up = list(shown)[:2]
     axes: dict[str, Any] = {across: x, up: y}
     marks = []
-    if len(model.states) == 2 and not model.parsed.uses_time:
+    if len(model.states) == 2 and holds_still(model):
         marks.append(_direction_field(run, axes))
         grid = Grid(points=120, **axes)
         for state in axes:
@@ -168,14 +180,14 @@ def phase_plane(
             marks.append(line(across, up, source=curve, colour=shown[state], label=label))
     marks += [*extra, line(across, up, source=run, width=1.3)]
     marks.append(dots(across, up, source=run, where="t == 0", marker="square", size=7, label=tr("start")))
-    if not model.parsed.uses_time:
+    if holds_still(model):
         marks += equilibrium_dots(RestPoints(model, values=run.values), across, up, neutral=neutral)
     return Panel(x, y, marks, drag=(start_name(across), start_name(up)), **options)
 
 
 def cobweb(run: Trajectory, x: Axis, y: Axis, *, extra: Sequence[Mark] = (), **options: Any) -> Panel:
     """Next generation against this one, for a map of one state, with the run's path between curve and diagonal."""
-    if not _is_simple_map(run.model):
+    if not is_simple_map(run.model):
         return _declined(x, y, tr("Only for one N[t+1] that depends on N[t] alone"), options)
     (state,) = run.model.states
     curve = _for_run(run.model.formula(state), run)
@@ -230,7 +242,7 @@ def lyapunov_curve(
     run: Trajectory, parameter: str, x: Axis, y: Axis, *, points: int = 301, **options: Any
 ) -> Panel:
     """The Lyapunov exponent of a map of one state, without lags or noise, against a parameter."""
-    if not _is_simple_map(run.model) or run.model.parsed.draws:
+    if not is_simple_map(run.model) or run.model.parsed.draws:
         return _declined(x, y, tr("Only for one N[t+1] that depends on N[t] alone"), options)
     (state,) = run.model.states
     stretch = f"log(max(abs({derivative(run.model.formula(state), state)}), 1e-9))"

@@ -34,7 +34,8 @@ class Scene:
     values: dict[str, float]
 
 
-def _draw(mark: Mark, scope: Scope) -> Drawn:
+def draw(mark: Mark, scope: Scope) -> Drawn:
+    """One mark's numbers."""
     table = scope.table(mark.source) if mark.source else {}
     columns = [
         scope.column(channel, table) if isinstance(channel, str) else np.asarray(channel, dtype=float)
@@ -51,9 +52,14 @@ def _notes(figure: Declaration, scope: Scope) -> list[str]:
     notes: dict[tuple[str, str], str] = {}
     for source in figure.direct_sources():
         if isinstance(source, Trajectory):
-            for kind, state, time in scope.table(source).notes:
-                named = f"{state} ({tr(source.model.states[state].meaning)})" if state else ""
-                notes.setdefault((kind, state), phrases()[kind].format(state=named, time=format_number(time)))
+            for kind, subject, time, value in scope.table(source).notes:
+                state = source.model.states.get(subject)
+                blanks = {
+                    "subject": f"{subject} ({tr(state.meaning)})" if state else subject,
+                    "time": format_number(time),
+                    "value": format_number(value, 1),
+                }
+                notes.setdefault((kind, subject), phrases()[kind].format(**blanks))
     return list(notes.values())
 
 
@@ -64,7 +70,7 @@ def compute_scene(figure: Declaration, settings: Mapping[str, float], latest: di
         scope.settings[name] = fact.number(scope) if isinstance(fact, Summary) else scope.number(fact)
 
     def drawn(mark: Mark) -> Drawn:
-        return scope.remembered(mark, lambda: _draw(mark, scope))
+        return scope.remembered(mark, lambda: draw(mark, scope))
 
     panels = [[drawn(mark) for mark in panel.marks] for panel in figure.panels]
     template = next((text for condition, text in figure.cases if scope.number(condition)), "")

@@ -8,14 +8,15 @@ from typing import Any, Protocol
 import numpy as np
 
 from pestdyn.dynamics.language.formulas import Array, evaluate, unshifted, variables
+from pestdyn.dynamics.solving.solution import Note
 
 Formula = str | float
 
 
 class Table(dict[str, Any]):
-    """Columns by name. `notes` holds (what happened, to which state, when) for a run that went wrong."""
+    """Columns by name. `notes` holds what a reader should know of a run."""
 
-    notes: tuple[tuple[str, str, float], ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def names_read(*formulas: Formula | None) -> set[str]:

@@ -13,8 +13,10 @@ import numpy as np
 from pestdyn.dynamics.analysis.isoclines import zero_lines
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.solving.run import RunError, mean_period
+from pestdyn.dynamics.solving.periods import mean_period
+from pestdyn.dynamics.solving.run import RunError
 from pestdyn.dynamics.solving.simulation import simulate
+from pestdyn.dynamics.solving.solution import Note
 from pestdyn.errors import InputError, unknown
 from pestdyn.figures.declaring.axes import Axis
 from pestdyn.figures.declaring.controls import start_name
@@ -101,7 +103,11 @@ class Trajectory(ModelSource):
 
     def first_densities(self, scope: Scope) -> dict[str, float]:
         """Where the run starts."""
-        usual = {state: scope.settings.get(start_name(state), x) for state, x in self.model.start.items()}
+        usual = {
+            state: scope.settings.get(start_name(state), x)
+            for state, x in self.model.start.items()
+            if state in self.model.states
+        }
         return usual | {state: scope.number(formula) for state, formula in self.start.items()}
 
     def table(self, scope: Scope) -> Table:
@@ -114,12 +120,12 @@ class Trajectory(ModelSource):
             run = simulate(model, until=until, points=points, seed=round(scope.number(self.seed)))
         except RunError as error:
             run = error.partial
-            stopped.append((error.reason, "", float(run.t[-1])))
+            stopped.append(Note(error.reason, "", float(run.t[-1])))
         rows = np.full((len(times), len(model.states)), np.nan)
         rows[: len(run.t)] = run.array
         kept = times >= self.since
         table = Table(model.values, t=times[kept], **dict(zip(model.states, rows[kept].T, strict=True)))
-        table.notes = (*run.losses(), *stopped) if self.notes else ()
+        table.notes = (*run.every_note(), *stopped) if self.notes else ()
         return table
 
     def reads(self) -> set[str]:

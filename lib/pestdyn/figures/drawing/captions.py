@@ -29,4 +29,6 @@ def equations_html(figure: Declaration) -> str:
         value = tr("varies") if varies else format_number(parameter.value, 5)
         rows.append([plain_symbol(name), tr(parameter.meaning), value, tr(parameter.unit)])
     table = html_table([tr("symbol"), tr("meaning"), tr("value"), tr("unit")], rows)
+    if not hasattr(figure.model, "latex"):  # a stage model's rates are a Python function
+        return table
     return rf'<div class="math notranslate nohighlight">\[{escape(figure.model.latex)}\]</div>{table}'

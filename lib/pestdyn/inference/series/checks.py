@@ -14,6 +14,10 @@ from pestdyn.language import tr, translatable
 
 PERFECT = 1 - 1e-9  # above this R², the residuals are only rounding
 MESSAGES = {
+    "clock": translatable(
+        "The events are timed from the first count, at {first:g}. If yours are dates on the counts' own clock, "
+        "take {first:g} from each and fit again."
+    ),
     "origin": translatable("The model's t = 0 is the first time with a count, {first:g}."),
     "unsorted": translatable("The rows were put in order of time."),
     "missing": translatable("Missing values of {name}, which are left out: {count}."),

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from pestdyn.dynamics.language.calculus import without_chance
 from pestdyn.dynamics.language.formulas import Array, variables
 from pestdyn.dynamics.model import Model
+from pestdyn.dynamics.solving.solve import needs_care
 from pestdyn.dynamics.solving.stages import StageModel
 from pestdyn.errors import InputError, finite_number, unknown
 from pestdyn.inference.estimates import (
@@ -24,7 +26,6 @@ from pestdyn.inference.series.guesses import search_space
 from pestdyn.inference.series.records import (
     Record,
     read_record,
-    without_noise,
 )
 from pestdyn.inference.series.result import METHODS, SCALES, SeriesFit
 from pestdyn.inference.series.squares import Allowance, OutOfTimeError, Squares, promising
@@ -61,7 +62,11 @@ def _divide(
     if free is None and isinstance(model, Staged):
         chosen = list(model.parameters)
     elif free is None:
-        formulas = [*record.formulas, *(without_noise(model.formula(state)) for state in model.states)]
+        formulas = [*record.formulas, *map(without_chance, model.parsed.every_formula)]
+        # The dates of sprays and releases are known, unless the reader frees them.
+        for rule in (rule for rule in model.parsed.rules if rule.kind != "when"):
+            for timing in rule.timing:
+                formulas.remove(timing)
         chosen = [
             name for name in model.parameters if any(name in variables(formula) for formula in formulas)
         ]
@@ -72,7 +77,7 @@ def _divide(
                     f"One step ahead, {state} starts at its first count, so it cannot be fixed or freed."
                 )
             values[state] = float(count)
-        elif values[state] > 0 or state in record.formulas:
+        elif values[state] != 0 or state in record.formulas:
             chosen.append(state)
     names = [name for name in usual if name in chosen and name not in held]
     if not names:
@@ -165,13 +170,21 @@ def fit_series(
             "A model with stages of fixed length cannot be fitted one step ahead: its next step depends on the "
             "ages within each stage, and so on its whole history, which a count does not give. Fit the trajectory."
         )
+    if one_step and isinstance(model, Model) and model.parsed.delays:
+        raise InputError(
+            "A model with a delay cannot be fitted one step ahead: its next step depends on the densities between "
+            "the counts. Fit the trajectory."
+        )
     solved = stand_in(model, fixed) if isinstance(model, StageModel) else model
     record, times, first = read_record(solved, times, observed)
     model = solved.source if isinstance(solved, Staged) else solved
     names = list(observed.keys())
     estimated, held = _divide(record, free, fixed, one_step)
     space, cloud = search_space(
-        record, estimated, held, STAGED_CLOUD if isinstance(solved, Staged) else CLOUD
+        record,
+        estimated,
+        held,
+        STAGED_CLOUD if isinstance(solved, Staged) or needs_care(solved.parsed) else CLOUD,
     )
     squares = _checked_squares(Squares(record, space, held, one_step, scale, _offsets(record, names, scale)))
 
@@ -209,6 +222,8 @@ def fit_series(
         if used.any()
     }
     trust["warnings"] += cautions(squares, goodness)
+    if first and any(rule.kind != "when" for rule in solved.parsed.rules):
+        trust["warnings"].insert(0, tr(MESSAGES["clock"], first=first))
     log_likelihood = -n / 2 * (math.log(2 * math.pi * max(misses @ misses / n, 1e-300)) + 1)
     return SeriesFit(
         parameters=parameters,

@@ -9,10 +9,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pestdyn.dynamics.language.formulas import Array, evaluate, names_in, parse, unshifted
+from pestdyn.dynamics.language.calculus import without_chance
+from pestdyn.dynamics.language.formulas import Array, evaluate, names_in, parse
 from pestdyn.dynamics.model import Model
 from pestdyn.inference.optimiser import Axis, Space
-from pestdyn.inference.series.records import Record, observe, trajectories, without_noise
+from pestdyn.inference.series.records import Record, observe, trajectories
 from pestdyn.inference.series.stages import Staged
 
 USUAL_SPAN = 20
@@ -52,7 +53,7 @@ class _Units:
     def unit(self, node: ast.expr) -> Array:
         match node:
             case ast.Name(id=name):
-                return self.of.get(unshifted(name)[0], self.none)
+                return self.of.get(name.partition("__")[0], self.none)
             case ast.UnaryOp(operand=operand):
                 return self.unit(operand)
             case ast.BinOp(left, ast.Mult() | ast.Div() as operator, right):
@@ -103,27 +104,37 @@ def _stage_rules(units: _Units, model: Staged) -> None:
     units.require(time, HUNCH, time=1)
 
 
+def _event_rules(units: _Units, model: Model) -> None:
+    for rule in model.parsed.rules:
+        for text in rule.timing[: rule.kind == "when"]:
+            units.unit(parse(without_chance(text)))
+        for state, text in rule.assignments:
+            units.require(units.unit(parse(without_chance(text))) - units.of[state], EQUATIONS)
+
+
 def _factors(record: Record, fixed: Mapping[str, float]) -> tuple[dict[str, Array], dict[str, float]]:
     """Each name's log conversion factor, with its response to doubt; and each state's usual size."""
     model, units = record.model, _Units(record.model)
     usual, grid = model.values | model.start, np.arange(USUAL_SPAN + 1.0)
-    if isinstance(model, Staged):
+    if isinstance(model, Staged) or (not model.discrete and (model.parsed.rules or model.parsed.delays)):
         grid = grid / USUAL_SPAN * record.times.max()
     one = {name: np.array([value]) for name, value in usual.items()}
     path = trajectories(model, one, grid, tolerance=1e-4, max_steps=1000)
     first = np.array([usual[state] for state in model.states])
     path[..., : len(first)] = np.clip(
         np.where(np.isnan(path[..., : len(first)]), first, path[..., : len(first)]),
-        first / 30,
-        np.where(first, first * 30, np.inf),
+        np.where(first > 0, first / 30, -np.inf),
+        np.where(first > 0, first * 30, np.inf),
     )
     for state in model.states:
         change = units.of[state] - (0 if model.discrete else units.of["t"])
         if not isinstance(model, Staged):
-            units.require(units.unit(parse(without_noise(model.formula(state)))) - change, EQUATIONS)
+            units.require(units.unit(parse(without_chance(model.formula(state)))) - change, EQUATIONS)
     if isinstance(model, Staged):
         _stage_rules(units, model)
-    elif model.discrete:
+    elif model.discrete or model.parsed.rules or model.parsed.delays:
+        # Generations, events and delays are written in the counts' own unit of time.
+        _event_rules(units, model)
         units.require(units.of["t"], EQUATIONS)
     else:
         units.require(units.of["t"], COUNTS, np.log(record.times.max() / USUAL_SPAN), time=1)
@@ -159,7 +170,15 @@ def search_space(
         magnitude = abs(usual[name]) or sizes.get(name, 1) / 10
         scale = float(magnitude * np.exp(factors[name][0]))
         values = magnitude * np.exp(factors[name] @ doubt + spread * random.standard_normal(size))
-        if name in model.states:
+        if name in model.states and model.states[name].signed:
+            counts = record.known[:, list(model.states).index(name)]
+            seen, scale = (
+                counts[np.isfinite(counts)],
+                _typical(counts) if np.isfinite(counts).any() else scale,
+            )
+            values = (seen[0] if len(seen) else 0) + scale * spread / 5 * random.standard_normal(size)
+            axes.append(Axis(name, scale, -np.inf))
+        elif name in model.states:
             counts = record.known[:, list(model.states).index(name)]
             if (counts > 0).any():
                 scale = float(counts[counts > 0][0])

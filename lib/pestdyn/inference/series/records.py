@@ -9,27 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestdyn.dynamics.language.calculus import array_function, memory, next_generation
+from pestdyn.dynamics.language.calculus import array_function, memory, next_generation, without_chance
 from pestdyn.dynamics.language.formulas import Array, evaluate, parse, substitute, unshifted, variables
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.solving.solvers import CEILING
+from pestdyn.dynamics.solving.maps import on_average
+from pestdyn.dynamics.solving.solution import CEILING
+from pestdyn.dynamics.solving.solve import needs_care, one_by_one
 from pestdyn.dynamics.solving.stacked import integrate_stack
 from pestdyn.errors import InputError, unknown
 from pestdyn.inference.estimates import numbers, refuse
 from pestdyn.inference.series.stages import Staged
 
 MAX_TIMES = 200_000
-
-
-class _Quiet(ast.NodeTransformer):
-    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        is_noise = isinstance(node.right, ast.Name) and node.right.id.startswith("draw__")
-        return ast.Constant(0) if is_noise else self.generic_visit(node)
-
-
-def without_noise(formula: str) -> str:
-    """One of a model's formulas with each noise(s) taken out, s and all."""
-    return ast.unparse(_Quiet().visit(substitute(parse(formula), {})))
 
 
 def observation_formula(model: Model, text: str) -> str:
@@ -41,7 +32,9 @@ def observation_formula(model: Model, text: str) -> str:
     known = [*model.states, *shorthands, *model.parameters, "t"]
     for name in variables(str(text)) - {*known, *memory(equations)}:
         raise unknown("state or parameter", name, known)
-    formula = without_noise(ast.unparse(substitute(parse(text), shorthands)))
+    formula = without_chance(ast.unparse(substitute(parse(text), shorthands)))
+    if any("__ago" in name for name in variables(formula)):
+        raise InputError(f"{text!r} looks back through a delay. Fit counts of the states as they are.")
     if not variables(formula) & set(memory(equations)):
         raise InputError(f"{text!r} involves no state. The states are {', '.join(model.states)}.")
     return formula
@@ -113,6 +106,13 @@ class Record:
         model, path = self.model, _begun(self.model, values, len(self.grid))
         for steps in self.waves:
             before = np.where(np.isnan(self.known[steps]), path[:, steps], self.known[steps])
+            if needs_care(model.parsed):
+                for step, starts in zip(steps, before.swapaxes(0, 1), strict=True):
+                    span = self.grid[step : step + 2]
+                    path[:, step + 1] = one_by_one(
+                        model.parsed, values, starts, span, resumed=True, **accuracy
+                    )[:, 1]
+                continue
             if model.discrete:
                 path[:, steps + 1] = _generation(model, values, self.grid[steps], before)
                 continue
@@ -132,20 +132,21 @@ def _begun(model: Model, values: Mapping[str, Array], length: int) -> Array:
 
 
 def _generation(model: Model, values: Mapping[str, Array], t: Array, before: Array) -> Array:
-    equations = model.parsed
-    step = array_function(
-        next_generation(equations), (*memory(equations), "t", *equations.parameters, *equations.draws)
-    )
-    constants = [values[name][:, None] for name in equations.parameters] + [0.0] * len(equations.draws)
+    equations = on_average(model.parsed)
+    step = array_function(next_generation(equations), (*memory(equations), "t", *equations.parameters))
+    constants = [values[name][:, None] for name in equations.parameters]
+    lowest = [-np.inf if unshifted(name)[0] in equations.signed else 0 for name in memory(equations)]
     with np.errstate(all="ignore"):
         after = step(*before.transpose(2, 0, 1), t, *constants)
-    return np.where(after < CEILING, np.maximum(after, 0), np.nan)
+    return np.where(abs(after) < CEILING, np.maximum(after, lowest), np.nan)
 
 
 def trajectories(model: Model, values: Mapping[str, Array], grid: Array, **accuracy: Any) -> Array:
     """The model's memory by member and time, without noise. For a map, `grid` is every generation."""
     if isinstance(model, Staged):
         return model.paths(values, grid, rough=accuracy.get("tolerance", 0) > 1e-6)
+    if needs_care(model.parsed) and len(grid) > 1:
+        return one_by_one(model.parsed, values, _begun(model, values, 1)[:, 0], grid, **accuracy)
     if not model.discrete and len(grid) > 1:
         return integrate_stack(model.parsed, values, grid, **accuracy)
     path = _begun(model, values, len(grid))
@@ -182,7 +183,7 @@ def read_record(
             raise InputError(f"There are {len(times)} times, but {len(column)} values of {name}.")
         if np.isnan(column).all() or not np.nan_to_num(column).any():
             raise InputError(f"Every value of {name} is missing or zero, so there is nothing to fit.")
-        if formula in model.states:
+        if formula in model.states and not model.states[formula].signed:
             refuse(
                 column < 0,
                 f"{name} cannot be negative (if the values are logarithms, convert them back)",

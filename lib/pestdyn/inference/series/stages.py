@@ -9,7 +9,7 @@ import numpy as np
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.dynamics.language.quantities import State
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.solving.solvers import CEILING
+from pestdyn.dynamics.solving.solution import CEILING
 from pestdyn.dynamics.solving.stages import MAX_NUMBERS, StageModel
 from pestdyn.errors import InputError
 

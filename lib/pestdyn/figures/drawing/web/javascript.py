@@ -3,13 +3,13 @@
 import ast
 from collections.abc import Sequence
 
-from pestdyn.dynamics.language.formulas import parse
+from pestdyn.dynamics.language.formulas import names_in, parse
 
 _OPERATORS: dict[type, str] = {
     **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.And: "&&", ast.Or: "||"},
     **{ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "===", ast.NotEq: "!=="},
 }
-_NOT_IN_MATH = ("lgamma", "omega")
+_NOT_IN_MATH = ("lgamma", "omega", "poisson__", "binomial__")
 
 
 def _truth(tree: ast.expr) -> str:
@@ -35,11 +35,12 @@ def _source(tree: ast.expr) -> str:
             return f"({_truth(test)}?{_source(body)}:{_source(other)})"
         case ast.Call(func=ast.Name(id=name), args=arguments):
             owner = "special" if name in _NOT_IN_MATH else "Math"
-            return f"{owner}.{name}({','.join(map(_source, arguments))})"
+            return f"{owner}.{name.rstrip('_')}({','.join(map(_source, arguments))})"
     return ast.unparse(tree)
 
 
 def function_body(formulas: Sequence[str], arguments: Sequence[str]) -> str:
     """Statements that read `arguments` from the array `input` and put each formula's value in `output`."""
-    reads = "".join(f"const ${name}=input[{index}];" for index, name in enumerate(arguments))
+    used = set().union(*(names_in(parse(text)) for text in formulas))
+    reads = "".join(f"const ${name}=input[{index}];" for index, name in enumerate(arguments) if name in used)
     return reads + "".join(f"output[{index}]={_source(parse(text))};" for index, text in enumerate(formulas))

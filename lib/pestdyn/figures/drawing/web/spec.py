@@ -7,12 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pestdyn.dynamics.analysis.equilibria import resting_jacobian
-from pestdyn.dynamics.analysis.roots import newton_formulas, probe_offsets, resting_formulas, start_offsets
-from pestdyn.dynamics.language.calculus import memory, next_generation
 from pestdyn.dynamics.language.formulas import unshifted, variables
-from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.solving.solvers import growth_formulas, standard_draws
+from pestdyn.dynamics.solving.maps import standard_draws
 from pestdyn.errors import InputError
 from pestdyn.figures.declaring.axes import Axis
 from pestdyn.figures.declaring.declaration import Declaration
@@ -32,7 +28,7 @@ from pestdyn.figures.declaring.sources import (
 )
 from pestdyn.figures.declaring.words import pieces
 from pestdyn.figures.drawing.web.javascript import function_body
-from pestdyn.language import tr
+from pestdyn.figures.drawing.web.model_spec import resting, stepping
 
 MAX_RECORDINGS = 2000
 
@@ -73,41 +69,6 @@ def _axis(axis: Axis) -> Json:
         "high": axis.high,
         "log": axis.log,
         "ticks": axis.tick_marks(),
-    }
-
-
-def _model(model: Model) -> Json:
-    meanings = [tr(state.meaning) for state in model.states.values()]
-    return {"start": model.start, "meanings": meanings, "values": model.values, "discrete": model.discrete}
-
-
-def _stepping(model: Model) -> Json:
-    equations = model.parsed
-    arguments = ("t", *memory(equations), *equations.draws, *equations.parameters)
-    steps = (
-        [(False, text) for text in next_generation(equations)]
-        if model.discrete
-        else growth_formulas(equations)
-    )
-    return {
-        "memory": [equations.states.index(unshifted(name)[0]) for name in memory(equations)],
-        "noises": len(equations.draws),
-        "logged": [logged for logged, _ in steps],
-        "timed": equations.uses_time,
-        "body": function_body([formula for _, formula in steps], arguments),
-    }
-
-
-def _resting(model: Model) -> Json:
-    equations = model.parsed
-    arguments = (*equations.states, *equations.parameters)
-    return {
-        "newton": function_body(newton_formulas(equations), arguments),
-        "inflow": function_body(resting_formulas(equations), arguments),
-        "jacobian": function_body(resting_jacobian(equations), arguments),
-        "order": len(memory(equations)),
-        "offsets": _numbers(start_offsets(len(equations.states))),
-        "probe": _numbers(probe_offsets(len(equations.states))),
     }
 
 
@@ -205,7 +166,7 @@ class Specification:
             case Trajectory():
                 return {
                     "kind": "trajectory",
-                    "model": _model(source.model) | _stepping(source.model),
+                    "model": stepping(source.model),
                     "values": _formulas(source.values),
                     "start": _formulas(source.start),
                     **_formulas({"until": source.until, "seed": source.seed}),
@@ -213,7 +174,7 @@ class Specification:
                     "draws": self._draws(source),
                 }
             case RestPoints():
-                model = _model(source.model) | _resting(source.model)
+                model = resting(source.model)
                 return {"kind": "rest", "model": model, "values": _formulas(source.values)}
             case Sweep():
                 summaries = {name: self._fact(summary) for name, summary in source.summaries.items()}

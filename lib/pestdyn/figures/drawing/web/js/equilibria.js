@@ -7,6 +7,7 @@ const MAX_ITERATIONS = 60;
 const LONGEST_STEP = 3;
 const CONVERGED = 1e-7;
 const SAME_ROOT = 1e-5;
+const TINY = 1e-13;
 const NEUTRAL = 1e-7;
 const ROOT_ERROR = 3e-7;
 
@@ -20,43 +21,76 @@ function withValues(body, outputs, values) {
 }
 
 /**
- * Newton's method on the logarithms of the populations that are present.
- * @param {(densities: number[]) => Float64Array} system @param {number[]} densities
+ * Newton's method on the logarithms of the populations that are present, and on signed states as they are.
+ * @param {(densities: number[]) => Float64Array} system @param {number[]} densities @param {boolean[]} signed
  */
-function newton(system, densities) {
+function newton(system, densities, signed) {
   const size = densities.length;
-  const present = densities.flatMap((x, i) => (x > 0 ? [i] : []));
-  for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+  const present = densities.flatMap((x, i) => (x > 0 || signed[i] ? [i] : []));
+  for (let iteration = 0; iteration < MAX_ITERATIONS + (signed.includes(true) ? 40 : 0); iteration++) {
     const result = system(densities);
     const step = solve(present.map((i) => [...present.map((j) => result[size * (i + 1) + j]), result[i]]));
-    const length = step ? Math.max(0, ...step.map(Math.abs)) : NaN;
-    if (!step || !Number.isFinite(length)) return null;
-    present.forEach((i, k) => (densities[i] *= Math.exp(-step[k] * Math.min(1, LONGEST_STEP / length))));
-    if (length < CONVERGED) return densities;
+    if (!step) return null;
+    let [length, longest] = [0, 0];
+    present.forEach((i, k) => {
+      length = Math.max(
+        length,
+        Math.abs(step[k]) / (signed[i] ? Math.abs(densities[i]) + TINY / CONVERGED : 1),
+      );
+      longest = Math.max(longest, signed[i] ? 0 : Math.abs(step[k]));
+    });
+    if (!Number.isFinite(length)) return null;
+    present.forEach((i, k) => {
+      const taken = step[k] * Math.min(1, LONGEST_STEP / longest);
+      densities[i] = signed[i] ? densities[i] - taken : densities[i] * Math.exp(-taken);
+    });
+    if (length < CONVERGED) return densities.map((x, i) => (signed[i] && Math.abs(x) < 100 * TINY ? 0 : x));
   }
   return null;
 }
 
 /** @param {Resting} model @param {number[]} values */
 function findRoots(model, values) {
-  const centre = Object.values(model.start).map((x) => x || 1);
+  const { signed } = model;
+  // Python searches twice, to find the scale of the densities. A slider needs speed, so the model's start gives it.
+  const centre = Object.values(model.start).map((x) => Math.abs(x) || 1);
   const size = centre.length;
   const system = withValues(model.newton, size * (size + 1), values);
-  const inflow = withValues(model.inflow, size, values);
+  const checks = withValues(model.checks, 3 * size, values);
+
+  /** Whether every equation balances, and no population is too rare or common to matter. @param {number[]} root */
+  function isSound(root) {
+    const [checked, slopes] = [checks(root), system(root)];
+    const isFelt = (/** @type {number} */ j) =>
+      root.some(
+        (x, i) =>
+          (x > 0 || signed[i]) && Math.abs(slopes[size * (i + 1) + j]) > 1e-12 * checked[2 * size + i],
+      );
+    return root.every(
+      (x, i) => Math.abs(checked[i]) <= CONVERGED * checked[size + i] && (!x || signed[i] || isFelt(i)),
+    );
+  }
+
   /** @type {number[][]} */
   const roots = [];
   const searchFrom = (/** @type {number[]} */ start) => {
-    const root = newton(system, start);
+    const root = newton(system, start, signed);
     const isKnown = (/** @type {number[]} */ old) =>
-      old.every((x, i) => Math.abs((root ?? [])[i] - x) <= SAME_ROOT * x);
-    if (root && !roots.some(isKnown)) roots.push(root);
+      old.every((x, i) => Math.abs((root ?? [])[i] - x) <= SAME_ROOT * Math.abs(x));
+    if (root && !roots.some(isKnown) && isSound(root)) roots.push(root);
   };
   for (let face = 0; face < 2 ** size; face++) {
-    const near = (/** @type {number[]} */ offset) =>
-      centre.map((x, i) => ((face >> i) & 1) * x * Math.exp(offset[i]));
-    if (inflow(near(model.probe)).every((rate, i) => rate === 0 || (face >> i) & 1)) {
-      model.offsets.forEach((offset) => searchFrom(near(offset)));
-    }
+    const isPresent = (/** @type {number} */ i) => (face >> i) & 1;
+    if (signed.some((free, i) => free && !isPresent(i))) continue;
+    const starts = model.offsets.map((offset, row, all) =>
+      centre.map(
+        (x, i) =>
+          isPresent(i) * x * Math.exp(offset[i]) * (signed[i] && (all.at(row - 1) ?? [])[i] < 0 ? -1 : 1),
+      ),
+    );
+    const canRest = (/** @type {number} */ i) =>
+      [-1, 1].every((way) => starts.some((start) => way * checks(start)[i] >= 0));
+    if (centre.every((_, i) => isPresent(i) || canRest(i))) starts.forEach(searchFrom);
   }
   const firstFound = [...roots];
   firstFound.forEach((a, k) => {
@@ -65,9 +99,7 @@ function findRoots(model, values) {
     }
   });
   const rounded = (/** @type {number} */ x) => Number(x.toPrecision(6));
-  return roots
-    .filter((root) => root.every((x, i) => x === 0 || x >= 1e-12 * centre[i]))
-    .sort((a, b) => a.map((x, i) => rounded(x) - rounded(b[i])).find(Boolean) ?? 0);
+  return roots.sort((a, b) => a.map((x, i) => rounded(x) - rounded(b[i])).find(Boolean) ?? 0);
 }
 
 /** One row of a RestPoints table for each equilibrium. @param {Resting} model @param {number[]} values */
@@ -77,7 +109,7 @@ export function findEquilibria(model, values) {
   const spectrumOf = (/** @type {number[]} */ slopes) =>
     eigenvalues(Array.from({ length: order }, (_, i) => slopes.slice(i * order, (i + 1) * order)));
   return findRoots(model, values).flatMap((densities) => {
-    const limit = [...jacobian(densities.map((x) => Math.max(x, 1e-30)))];
+    const limit = [...jacobian(densities.map((x) => x || 1e-30))];
     const slopes = [...jacobian(densities)].map((x, i) => (Number.isFinite(x) ? x : limit[i]));
     if (!slopes.every(Number.isFinite)) return [];
     const spectrum = spectrumOf(slopes);

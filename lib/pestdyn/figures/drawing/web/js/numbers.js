@@ -1,14 +1,11 @@
-/** Compiling generated formulas, the two functions that Math lacks, and numbers as text. */
+/** Compiling generated formulas, the functions that Math lacks, and numbers as text. */
 /** @import {Column, Compiled} from "./types.js" */
+import { binomial, lgamma, poisson } from "./chance.js";
 
 const special = {
-  /** @param {number} x */
-  lgamma(x) {
-    let shift = 0;
-    for (; x < 15 && x > 0; x++) shift += Math.log(x);
-    const series = (1 / 12 - (1 / 360 - 1 / (1260 * x * x)) / (x * x)) / x;
-    return x === 0 ? Infinity : (x - 0.5) * Math.log(x) - x + 0.5 * Math.log(2 * Math.PI) + series - shift;
-  },
+  binomial,
+  lgamma,
+  poisson,
   /** Wright's omega: the w for which w + ln w = x. @param {number} x */
   omega(x) {
     if (x < -40) return Math.exp(x);

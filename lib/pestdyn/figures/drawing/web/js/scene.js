@@ -118,9 +118,12 @@ export function computeScene(spec, settings, latest = new Map()) {
   const sentences = new Map([
     ["", scope.fill(spec.cases.find(([condition]) => scope.number(condition) !== 0)?.[1] ?? [])],
   ]);
-  for (const [kind, state, time] of spec.direct.flatMap((index) => scope.table(index).notes ?? [])) {
-    if (!sentences.has(kind + state))
-      sentences.set(kind + state, phrase(kind, { state, time: formatNumber(time) }));
+  for (const [kind, subject, time, value] of spec.direct.flatMap((index) => scope.table(index).notes ?? [])) {
+    if (!sentences.has(kind + subject))
+      sentences.set(
+        kind + subject,
+        phrase(kind, { subject, time: formatNumber(time), value: formatNumber(value, 1) }),
+      );
   }
   return { panels, words: [...sentences.values()].join(" ").trim() };
 }

@@ -5,9 +5,11 @@ import { zeroLines } from "./contours.js";
 import { findEquilibria } from "./equilibria.js";
 import { evenlySpaced } from "./numbers.js";
 import { columnsFromJson, recordingKey, recordings } from "./recordings.js";
-import { integrate, iterate } from "./solvers.js";
+import { iterate } from "./maps.js";
+import { integrate } from "./piecewise.js";
 
 const VANISHED = 1e-9;
+const NOTHING = 1e-140;
 
 /** @param {Source} source @param {Scope} scope @returns {Settings} */
 function parameterValues(source, scope) {
@@ -20,16 +22,31 @@ function parameterValues(source, scope) {
   return Object.fromEntries(entries);
 }
 
-/** When a population dies out, or nearly. @param {Float64Array} densities @param {Float64Array} times @param {string} state @returns {Note[]} */
-function losses(densities, times, state) {
-  const [start] = densities;
-  // A class that empties and is filled again from another has not been lost.
-  if (densities.filter((x, i) => x > 0 && !(densities[i - 1] > 0)).length > 1)
-    [times, densities] = [times.filter((_, i) => densities[i] > 0), densities.filter((x) => x > 0)];
-  let peak = 0;
-  const vanished = Array.from(densities, (x) => x < VANISHED * (start || (peak = Math.max(peak, x))));
-  const first = vanished.indexOf(true);
-  return first < 0 ? [] : [[vanished[vanished.length - 1] ? "died" : "dipped", state, times[first]]];
+/** @param {Float64Array} densities */
+function isRising(densities) {
+  const tenth = Math.max(1, Math.floor(densities.length / 10));
+  const highest = (/** @type {Float64Array} */ part) => part.reduce((most, x) => Math.max(most, x), 0);
+  return (
+    highest(densities.slice(-tenth)) > Math.max(1.001 * highest(densities.slice(-2 * tenth, -tenth)), NOTHING)
+  );
+}
+
+/** The twin of losses.py. @param {[string, Float64Array, number][]} columns @param {Float64Array} t @returns {Note[]} */
+function losses(columns, t) {
+  return columns.flatMap(([state, all, start]) => {
+    const refills = all.filter((x, i) => x > 0 && !(all[i - 1] > 0)).length > 1;
+    const [times, densities] = refills
+      ? [t.filter((_, i) => all[i] > 0), all.filter((x) => x > 0)]
+      : [t, all];
+    let peak = 0;
+    const vanished = Array.from(densities, (x) => x < VANISHED * (start || (peak = Math.max(peak, x))));
+    const first = vanished.indexOf(true);
+    if (first < 0) return [];
+    const isHopeless =
+      vanished.slice(first).every(Boolean) && !columns.some(([, column]) => isRising(column));
+    const kind = densities[densities.length - 1] <= NOTHING || isHopeless ? "died" : "dipped";
+    return [[kind, state, times[first], densities.slice(first).reduce((least, x) => Math.min(least, x))]];
+  });
 }
 
 /** @param {Source} source @param {Scope} scope @returns {Table} */
@@ -44,7 +61,7 @@ function trajectory(source, scope) {
   );
   const until = scope.number(source.until);
   const times = evenlySpaced(0, until, model.discrete ? until + 1 : source.points);
-  const { states, reached, failure } = model.discrete
+  const { states, reached, failure, notes } = model.discrete
     ? iterate(
         model,
         Object.values(values),
@@ -59,10 +76,20 @@ function trajectory(source, scope) {
   const columns = { ...values, t: times.subarray(first) };
   names.forEach((name, i) => (columns[name] = states[i].subarray(first)));
   if (!source.notes || scope.inSweep) return { columns };
-  const notes = names.flatMap((name, i) =>
-    losses(states[i].subarray(0, reached), times, `${name} (${model.meanings[i]})`),
-  );
-  return { columns, notes: failure ? [...notes, [failure, "", times[reached - 1]]] : notes };
+  /** @type {[string, Float64Array, number][]} */
+  const densities = names.map((name, i) => [name, states[i].subarray(0, reached), start[i]]);
+  /** @type {Note[]} */
+  const every = [
+    ...notes,
+    ...losses(
+      densities.filter((_, i) => !model.signed[i]),
+      times,
+    ),
+  ];
+  if (failure) every.push([failure, "", times[reached - 1], 0]);
+  const named = (/** @type {string} */ subject) =>
+    names.includes(subject) ? `${subject} (${model.meanings[names.indexOf(subject)]})` : subject;
+  return { columns, notes: every.map(([kind, subject, time, value]) => [kind, named(subject), time, value]) };
 }
 
 /** The columns of a span or grid, and a scope for each of its rows. @param {number} over @param {Scope} scope */

@@ -4,17 +4,27 @@
  * @typedef {Float64Array & {across?: number}} Column A lattice is stored row by row, `across` cells wide.
  * @typedef {Record<string, number>} Settings
  * @typedef {Record<string, number | Column>} Columns
- * @typedef {[kind: string, state: string, time: number]} Note
+ * @typedef {[kind: string, subject: string, time: number, value: number]} Note
  * @typedef {{columns: Columns, notes?: Note[]}} Table
  * @typedef {(input: ArrayLike<number>, output: Float64Array) => void} Compiled
  * @typedef {{inputs: [name: string, shift: number][], body: string}} Formula
  * @typedef {(string | [Formula, digits: number, style: string])[]} Template
  * @typedef {{source: number, statistic: string, of: Formula, where: Formula}} Summary
  *
- * @typedef {{start: Settings, meanings: string[], values: Settings, discrete: boolean}} Model
- * @typedef {Model & {memory: number[], noises: number, logged: boolean[], timed: boolean, body: string}} Stepping
- * @typedef {Model & {newton: string, inflow: string, jacobian: string, order: number,
- *   offsets: number[][], probe: number[]}} Resting
+ * @typedef {{start: Settings, meanings: string[], signed: boolean[], values: Settings, discrete: boolean}} Model
+ * @typedef {{text: string, timed: boolean, timing: string, changes: [row: number, body: string][],
+ *   movesItself: boolean, pinsItself: boolean}} Rule
+ * @typedef {Model & {rules: Rule[], counts?: boolean}} Stepping
+ * @typedef {Stepping & {memory: number[], noises: number, body: string}} MapModel
+ * @typedef {{stepped: boolean, effect: string, about: string, byState: boolean, inner: number[],
+ *   delayed: boolean, equality: boolean}} Switch
+ * @typedef {Stepping & {logged: boolean[], timed: boolean, bodies: Record<string, string>, switches: Switch[],
+ *   delays: number[], margins: string[]}} FlowModel
+ * @typedef {Model & {newton: string, checks: string, jacobian: string, order: number, offsets: number[][]}} Resting
+ * @typedef {(t: number) => number[]} Curve
+ * @typedef {(t: number, y: number[], rates: Float64Array) => unknown} Field
+ * @typedef {{time: number, index: number, direction: number}} Crossing
+ * @typedef {{states: Float64Array[], reached: number, failure: string, notes: Note[]}} Solution
  * @typedef {{kind: string, reads: string[], [key: string]: any}} Source
  *
  * @typedef {{label: string, low: number, high: number, log: boolean, ticks: [number, string][]}} Axis

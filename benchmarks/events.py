@@ -23,7 +23,7 @@ PLAIN = """
 import timeit
 from pestdyn import models, simulate
 for model, until in ((models.rosenzweig_macarthur, 500), (models.anderson_may, 50), (models.beddington, 5000)):
-    print(min(timeit.repeat(lambda: simulate(model, until=until), number=1, repeat=30)))
+    print(min(timeit.repeat(lambda: simulate(model, until=until), number=1, repeat=100)))
 """
 
 

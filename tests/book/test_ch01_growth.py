@@ -67,7 +67,7 @@ def test_the_ricker_maps_road_to_chaos():
 def test_the_discrete_logistic_turns_chaotic_earlier_and_crashes_above_three():
     below, above = (lyapunov(models.discrete_logistic.with_values(r=r), until=20_000) for r in (2.565, 2.575))
     assert below < 0 < above
-    assert "dies out" in simulate(models.discrete_logistic.with_values(r=3.05), until=400).notes[0]
+    assert "dies out" in simulate(models.discrete_logistic.with_values(r=3.05), until=400).notes[-1]
 
 
 @pytest.mark.parametrize(

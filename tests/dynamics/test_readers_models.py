@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.integrate import solve_ivp
 
-from pestdyn import Parameter, Stage, StageModel, figures, lyapunov, models, simulate, sweep
+from pestdyn import Parameter, Stage, StageModel, bifurcation, figures, lyapunov, models, simulate, sweep
 from pestdyn.analyses.own_model import chosen_model
 from pestdyn.dynamics.language.derivatives import derivative
 from pestdyn.dynamics.language.formulas import FUNCTIONS, evaluate
@@ -67,6 +67,45 @@ def test_equilibria_are_checked_and_ignore_the_start(own_model, start):
 def test_a_rare_recessive_allele_is_not_a_line_of_equilibria(own_model):
     model = own_model("q = 1 - p\np[t+1] = (p**2 + 0.2*p*q)/(p**2 + 0.4*p*q + 0.2*q**2)", {"p": 0.1})
     assert places(model) == [[0], approx([1])] and model.equilibria().note == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "growth"),
+    [
+        ("N[t+1] = max(0, 2.5*N*(1 - N/100))", math.log(2.5)),
+        ("N[t+1] = N*exp(0.5*(1 - N/100)) if N > 0 else 0", 0.5),
+        ("dN/dt = 0.5*N*(1 - N/100) - min(N, 0.1*N/(1 + N))", 0.4),
+        ("dN/dt = N*(1 - N/100) - (5 if N > 0 else 0)", math.nan),
+        ("dN/dt = 0.3*min(N, F) - 0.1*N\ndF/dt = 0.3*min(N, F) - 0.4*F", math.nan),
+    ],
+)
+def test_a_guard_at_zero_does_not_decide_stability(own_model, text, growth):
+    empty = own_model(text, {name: 1 for name in "NF" if name in text}).equilibria()[0]
+    assert empty.growth == approx(growth, nan_ok=True) and (empty.stability == "unknown") == math.isnan(
+        growth
+    )
+
+
+def test_a_capacity_far_above_a_threshold_is_found(own_model):
+    assert places(own_model("dN/dt = N*(N/A - 1)*(1 - N/K)", {"N": 1}, A=2, K=1e14)) == [
+        [0],
+        approx([2]),
+        approx([1e14]),
+    ]
+
+
+def test_a_cycle_is_found_behind_a_state_that_settles(own_model):
+    model = own_model("dR/dt = 1 - R\ndN/dt = r*N*(1 - N(t - 1))", {"R": 1, "N": 0.5}, r=2)
+    turns = bifurcation(model, "r", [2], until=200)["N"]
+    assert (turns.min(), turns.max()) == approx((0.0685, 2.902), rel=1e-3)
+    run = simulate(model, until=200)
+    assert run.period() == run.period("N") > 4
+
+
+def test_rounding_loses_no_insect(own_model):
+    assert simulate(own_model("N[t+1] = floor(N*0.29) + ceil(N*0.07)", {"N": 100}), until=1).final == {
+        "N": 36
+    }
 
 
 def test_equilibria_of_signed_states(own_model):

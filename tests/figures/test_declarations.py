@@ -80,6 +80,10 @@ def test_a_parameter_named_like_a_start_is_refused():
         figures.explore(Model("chemostat", "dS/dt = S_0 - 2*S", states=states, parameters=parameters))
 
 
+def test_a_power_of_a_named_formula_is_that_of_all_of_it():
+    assert declared(formulas={"f": "1 + 2"}, facts={"g": "2*f^2"}).scene().values["g"] == 18
+
+
 def test_named_formulas_serve_in_marks_sources_facts_and_words():
     figure = declared(
         kit.line("N", "share", source=kit.Span(N=(1, "half*2"), points=2), where="share > 0"),
@@ -100,7 +104,6 @@ def test_named_formulas_serve_in_marks_sources_facts_and_words():
         ({"r": "2"}, "needs a name"),
         ({"two words": "1"}, "Name a formula"),
         ({"f(x)": "x", "g": "f(1, 2)"}, "takes 1 argument"),
-        ({"f": "N^2"}, r"with \*\*"),
         ({"f": "(N"}, "brackets"),
     ],
 )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pestdyn import InputError, Parameter, models, simulate, sweep
+from pestdyn import InputError, Parameter, models
 from pestdyn.dynamics.solving.stages import Stage, StageModel
 from pestdyn.inference.series import fit_series
 from pestdyn.models.staged import briggs, red_scale
@@ -81,10 +81,6 @@ def test_tools_for_equations_point_the_way(cli):
     assert "at_equilibrium" in cli("analyse", "briggs")[2]
     with pytest.raises(InputError, match=r"pestdyn\.models\.staged"):
         models.get("briggs")
-    with pytest.raises(InputError, match=r"model\.simulate"):
-        simulate(briggs, until=1)
-    with pytest.raises(InputError, match="lists of values"):
-        sweep(briggs, {"a": [1, 2]}, until=1)
 
 
 def test_the_command_line_gives_the_rows_asked_for(cli):

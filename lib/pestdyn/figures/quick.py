@@ -43,8 +43,8 @@ def _name(model: Model, *particulars: object) -> str:
 def _density_axis(model: Model, states: list[str], densities: np.ndarray, *, log: bool, room: float) -> Axis:
     meaning = tr(model.states[states[0]].meaning) if len(states) == 1 else tr("density")
     units = {tr(model.states[state].unit) for state in states}
-    label = (
-        meaning[:1].upper() + meaning[1:] + (f" ({units.pop()})" if len(units) == 1 and all(units) else "")
+    label = (meaning if meaning in states else meaning[:1].upper() + meaning[1:]) + (
+        f" ({units.pop()})" if len(units) == 1 and all(units) else ""
     )
     top = float(densities.max(initial=0)) or 1.0
     if not log:

@@ -170,6 +170,8 @@ def test_a_readers_own_model(model, show, monkeypatch):
 
 GROWTH = "dN/dt = 0.5*N*(1 - N/100)"
 NEW_FORMS = {
+    "guard": own_model("N[t+1] = max(0, r*N*(1 - N/100))", {"N": 5}, r=1.3),
+    "mating": own_model("dM/dt = b*min(M, F) - 0.1*M\ndF/dt = b*min(M, F) - 0.4*F", {"M": 5, "F": 2}, b=0.3),
     "timed": own_model(
         f"{GROWTH} - N*P/9\ndP/dt = -P\nat 4: N = k*N\nevery 3 from s: P = P + 4",
         {"N": 5, "P": 0},

@@ -11,12 +11,12 @@ import numpy as np
 
 from pestdyn.display import html_table, text_table
 from pestdyn.dynamics.analysis.delays import leading_roots
-from pestdyn.dynamics.analysis.roots import find_roots
+from pestdyn.dynamics.analysis.roots import checking_formulas, find_roots
 from pestdyn.dynamics.language.calculus import array_function, at_rest, jacobian, memory
 from pestdyn.dynamics.language.derivatives import derivative
 from pestdyn.dynamics.language.equations import Equations
 from pestdyn.dynamics.language.formulas import Array, evaluate
-from pestdyn.dynamics.language.switches import has_jumps
+from pestdyn.dynamics.language.switches import thresholds
 from pestdyn.language import tr
 
 if TYPE_CHECKING:
@@ -147,19 +147,44 @@ def _with_delays(equations: Equations, values: Mapping[str, float], root: Array,
     return leading_roots(now, delayed) if all(np.isfinite(slopes).all() for _, slopes in delayed) else None
 
 
+def _surroundings(equations: Equations, root: Array) -> Array:
+    """Points all round a root, with no population quite absent."""
+    ways = np.vstack([0 * root, np.eye(len(root)), -np.eye(len(root))])
+    signs = np.where(np.isin(equations.states, list(equations.signed)) & (ways < 0), -1, 1)
+    return np.where(root, root * (1 + ROOT_ERROR * ways), signs * NEARLY_ZERO * 1e3**ways)
+
+
+def _is_undecided(equations: Equations, values: Mapping[str, float], points: Array, slopes: Array) -> bool:
+    """Whether a threshold passes through the root, and its sides disagree or a rate jumps there."""
+    changes, sizes, _ = np.split(_slopes(checking_formulas(equations), equations, values, points), 3, axis=1)
+    spectra = np.linalg.eigvals(slopes)
+    growth = np.abs(spectra).max(axis=1) - 1 if equations.discrete else spectra.real.max(axis=1)
+    margin = 1e-4 * np.abs(spectra).max()
+    return bool(
+        (np.abs(changes) > np.maximum(1e-3 * sizes, 1e-9)).any()
+        or growth.min() < -margin < margin < growth.max()
+    )
+
+
 def _judged(equations: Equations, values: Mapping[str, float], root: Array) -> Equilibrium | None:
     """None if its eigenvalues are undefined."""
     state, size = dict(zip(equations.states, map(float, root), strict=True)), len(memory(equations))
     # Where two equilibria merge, the root is known only roughly, and the slope takes its sign from the error.
     points = np.vstack([root, root * (1 + ROOT_ERROR * np.eye(len(root)))])
+    # A guard such as max(0, x) takes at zero itself the branch that no living population is on.
+    points = _surroundings(equations, root) if thresholds(equations) else points
     slopes = _slopes(resting_jacobian(equations), equations, values, points).reshape(-1, size, size)
+    slopes[np.abs(slopes) < 1e8 * NEARLY_ZERO] = 0
     if not np.isfinite(slopes[0]).all():
         return None
+    slopes = np.where(np.isfinite(slopes), slopes, slopes[0])
+    if thresholds(equations) and _is_undecided(equations, values, points, slopes):
+        return Equilibrium(state, (), math.nan, "unknown", tr("not judged: it lies on a threshold"))
     if equations.delays:
-        if (roots := _with_delays(equations, values, root, slopes[0])) is None:
+        if (roots := _with_delays(equations, values, points[0], slopes[0])) is None:
             return Equilibrium(state, (), math.nan, "unknown", tr("not judged: the delay is too long"))
         return _classify(state, roots.astype(complex), False, 1e-9 * np.abs(slopes[0]).max() + 1e-13)
-    spectra = np.linalg.eigvals(np.where(np.isfinite(slopes), slopes, slopes[0]))
+    spectra = np.linalg.eigvals(slopes)
     doubt = np.abs(spectra.real.max(axis=1) - spectra[0].real.max()).max()
     return _classify(state, spectra[0], equations.discrete, doubt)
 
@@ -169,7 +194,7 @@ def _cautions(equations: Equations) -> list[str]:
     notes = [tr("Events are left out: these are the equilibria between them.")] if equations.rules else []
     if equations.has_counts:
         notes.append(tr("Each poisson and binomial is replaced by its mean."))
-    if has_jumps(equations):
+    if "jump" in thresholds(equations):
         notes.append(
             tr(
                 "The equations jump at a threshold. A population may also be held there, "

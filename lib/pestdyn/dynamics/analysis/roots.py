@@ -5,6 +5,7 @@ works on logarithms, from starts that span many orders of magnitude, so units do
 start plays no part.
 """
 
+import ast
 import itertools
 from collections.abc import Mapping
 from functools import lru_cache
@@ -14,7 +15,7 @@ import numpy as np
 from pestdyn.dynamics.language.calculus import array_function, at_rest, balance
 from pestdyn.dynamics.language.derivatives import derivative, magnitude
 from pestdyn.dynamics.language.equations import Equations
-from pestdyn.dynamics.language.formulas import Array
+from pestdyn.dynamics.language.formulas import Array, parse
 from pestdyn.errors import InputError
 
 MAX_STATES = 10
@@ -59,6 +60,14 @@ def scatter(equations: Equations) -> Array:
     return points[:, np.argsort(np.argsort(equations.states))]
 
 
+def _levels(equations: Equations, values: Mapping[str, float]) -> Array:
+    """The logs of the model's own numbers and their inverses, since a threshold or a capacity is often one of them."""
+    trees = (parse(equations.formulas[state]) for state in equations.states)
+    written = [node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)]
+    logs = np.log([abs(float(str(x))) for x in (*values.values(), *written) if x] + [1])
+    return np.unique(2 * np.ceil(np.append(logs, -logs) / 2 + 0.25))
+
+
 def _distinct(points: Array) -> list[Array]:
     kept = []
     while len(points):
@@ -97,7 +106,7 @@ class _Search:
 
     def starts(self, logs: Array) -> Array:
         """These densities on each face where the absent populations could stay absent."""
-        signs = np.where(self.signed & (np.roll(self.scatter, 1, axis=0) < 0), -1, 1)
+        signs = np.where(self.signed & (np.resize(np.roll(self.scatter, 1, axis=0), logs.shape) < 0), -1, 1)
         points = self.faces[:, None, :] * signs * np.exp(logs)
         changes = self.checks(points.reshape(-1, self.size))[0].reshape(points.shape)
         can_rest = (changes <= 0).any(axis=1) & (changes >= 0).any(axis=1)
@@ -188,9 +197,11 @@ def find_roots(equations: Equations, values: Mapping[str, float]) -> tuple[list[
     with np.errstate(all="ignore"):
         # In the first search all the densities are large or small together, as a change of units would have it.
         together = 24 * np.linspace(-1, 1, len(spread))[:, None] ** 3
-        found, on_lines = search.sorted_out(
-            *search.newton(search.starts(together + 2 * spread + 12 * spread**7))
+        levels = _levels(equations, values)[:, None]
+        logs = np.vstack(
+            [together + 2 * spread + 12 * spread**7, levels + np.resize(spread, (len(levels), size)) / 2]
         )
+        found, on_lines = search.sorted_out(*search.newton(search.starts(logs)))
         roots = _distinct(found)
         # Look again around what was found. A root squeezed between two others has a narrow basin.
         known = np.abs(np.vstack([*roots, on_lines[:1]]))

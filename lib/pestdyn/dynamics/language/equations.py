@@ -210,6 +210,8 @@ class _Writer(ast.NodeTransformer):
             base, steps = unshifted(name)
             if base in self.changing and base not in known:
                 raise InputError(f"In {where}: {base} must be defined on an earlier line.")
+            if base == "e" and base not in known and "e **" in ast.unparse(tree):
+                raise InputError(f"In {where}: write a power of e as exp(...).")
             if base not in known and len(base) > 1 and set(base) <= set(known):
                 raise InputError(f"In {where}: unknown name {base!r}. For a product, write {'*'.join(base)}.")
             if base not in known:
@@ -318,7 +320,9 @@ def read_equations(
     statements = read_statements(text)
     lines = [line for line in statements if isinstance(line, Line)]
     if len({line.kind for line in lines} - {"shorthand"}) != 1:
-        raise InputError("Write either differential equations (dN/dt = ...) or a map (N[t+1] = ...).")
+        raise InputError(
+            "Write either differential equations (dN/dt = ...) or a map (N[t+1] = ..., from N[t])."
+        )
     _check_names(lines, states, parameters)
 
     writer = _Writer(lines, states, parameters)

@@ -32,7 +32,12 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any], Callable[..., Any]]] = {
     "tanh": (1, math.tanh, np.tanh),
     "atan": (1, math.atan, np.arctan),
     "abs": (1, abs, np.abs),
-    "floor": (1, math.floor, np.floor),
+    # Nudged, so that the floor of 100*0.29 is 29 although its last digit is rounded down.
+    "floor": (
+        1,
+        lambda x: math.floor(x + min(abs(x) * 1e-15, 1e-6)),
+        lambda x: np.floor(x + np.minimum(abs(x) * 1e-15, 1e-6)),
+    ),
     "min": (2, min, np.minimum),
     "max": (2, max, np.maximum),
     "lgamma": (1, math.lgamma, special.gammaln),

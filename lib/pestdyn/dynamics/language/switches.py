@@ -237,12 +237,14 @@ def is_smooth(equations: Equations) -> bool:
 
 
 @lru_cache(maxsize=512)
-def has_jumps(equations: Equations) -> bool:
-    """Whether a state's own equation has a condition or a step that the states can cross."""
+def thresholds(equations: Equations) -> frozenset[Effect]:
+    """What the states' own equations do where a state crosses a threshold: "jump", "bend", both or neither."""
     locker = _Lock(equations)
     for state in equations.states:
         locker.visit(substitute(parse(at_rest(equations.formulas[state])), {}))
-    return any(s.effect == "jump" and variables(s.value) & set(equations.states) for s in locker.switches)
+    return frozenset(s.effect for s in locker.switches if variables(s.value) & set(equations.states)) - {
+        "landmark"
+    }
 
 
 @lru_cache(maxsize=512)

@@ -22,18 +22,20 @@ _SAMPLES = 20_001
 
 
 def _turning_points(run: Run) -> Array:
-    """The rows at the first state's peaks and troughs, or the last row if it has settled."""
+    """The rows at the peaks and troughs of the first state that has any, or else the last row."""
     # An event's own peak and trough fall between the rows.
     sides = [
         (e.time, order, *side.values()) for e in run.events for order, side in enumerate((e.before, e.after))
     ]
     table = np.vstack([np.column_stack([run.t, np.full(len(run.t), 2), run.array]), *sides])
     rows = table[np.lexsort((table[:, 1], np.round(table[:, 0] / run.t[-1], 11))), 2:]
-    rows = rows[np.append(np.diff(rows[:, 0]) != 0, True)]
-    slope = np.sign(np.diff(rows[:, 0]))
-    turns = np.flatnonzero(slope[:-1] * slope[1:] < 0) + 1
-    settled = np.ptp(rows[:, 0]) <= 1e-6 * np.abs(rows[:, 0]).max() or not len(turns)
-    return rows[-1:] if settled else rows[turns]
+    for column in range(rows.shape[1]):
+        moving = rows[np.append(np.diff(rows[:, column]) != 0, True)]
+        slope = np.sign(np.diff(moving[:, column]))
+        turns = np.flatnonzero(slope[:-1] * slope[1:] < 0) + 1
+        if len(turns) and np.ptp(rows[:, column]) > 1e-6 * np.abs(rows[:, column]).max():
+            return moving[turns]
+    return rows[-1:]
 
 
 def bifurcation(
@@ -47,7 +49,7 @@ def bifurcation(
     """The densities that a model keeps visiting, for each value of one parameter.
 
     The table has a column for the parameter and one for each state. It holds the last fifth of each run:
-    every generation of a map, or the first state's peaks and troughs for differential equations. A value
+    every generation of a map, or else the peaks and troughs of the first state that has any. A value
     whose run blows up gets one row of NaN.
     """
     import pandas as pd

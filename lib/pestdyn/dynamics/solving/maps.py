@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,13 @@ from pestdyn.errors import InputError
 
 @lru_cache(maxsize=512)
 def _step_factory(equations: Equations) -> Callable[..., Any]:
-    following = "".join(f"{source(update)}, " for update in next_generation(equations))
+    # The step reports its own negative numbers, which is quicker than looking through every row for them.
+    following = "".join(
+        f"(_report(_x) or _x if (_x := {source(update)}) < 0.0 else _x), "
+        for update in next_generation(equations)
+    )
     arguments = ", ".join(("t", *memory(equations), *equations.draws))
-    return define(equations.parameters, [f"def _inner({arguments}): return ({following})"])
+    return define(("_report", *equations.parameters), [f"def _inner({arguments}): return ({following})"])
 
 
 def standard_draws(equations: Equations, steps: int, seed: int) -> Array:
@@ -62,9 +67,10 @@ def iterate(
     resumed_at: int | None = None,
 ) -> Solution:
     """Step a map through `standard_draws`. Generations before the first equal the first, unless `start` has them."""
-    step = _step_factory(equations)(*(values[name] for name in equations.parameters))
+    negatives: list[float] = []
+    step = _step_factory(equations)(negatives.append, *(values[name] for name in equations.parameters))
     row: Sequence[float] = [start.get(name, start[unshifted(name)[0]]) for name in memory(equations)]
-    first, every_draw = resumed_at or 0, draws.tolist()
+    first, every_draw = resumed_at or 0, draws.tolist() if draws.size else [[]] * len(draws)
     last = first + len(draws) - bool(equations.rules)
     rows, notes, failure, events = [row], Notes(), None, None
     try:
@@ -77,7 +83,8 @@ def iterate(
                 events.resume(first, events.conditions(first, row[: len(equations.states)], others))
         for time, draw in zip(range(first, last), every_draw, strict=False):
             row = step(time, *row, *draw)
-            if min(row) < 0:
+            if negatives:
+                negatives.clear()
                 row = _stopped(equations, rows[-1], row, time + 1, notes)
             if not -CEILING < sum(row) < CEILING:
                 raise SolverError("blew_up")
@@ -90,9 +97,8 @@ def iterate(
         if isinstance(error, InputError):
             raise
         failure = "uncountable" if isinstance(error, CountError) else "blew_up"
-    return Solution(
-        np.array(rows, dtype=float), failure, tuple(events.happened) if events else (), tuple(notes.values())
-    )
+    array = np.fromiter(chain.from_iterable(rows), float).reshape(len(rows), -1)
+    return Solution(array, failure, tuple(events.happened) if events else (), tuple(notes.values()))
 
 
 @lru_cache(maxsize=512)

@@ -57,9 +57,7 @@ class Course:
         self.follower: Follower | None = None
         # The states as they were given or assigned, which a logarithm would round.
         self._exact: Row | None = start
-        self._longest = min(
-            self.history.shortest, (self.end - self.t) / 100 if equations.uses_time else math.inf
-        )
+        self._longest = min(self.history.shortest, self.end / 100 if equations.uses_time else math.inf)
         kinds = zip(self.modes.switches, self.system.locked.by_state, strict=True)
         self._by_state = {
             k for k, (switch, by_state) in enumerate(kinds) if by_state and switch.effect != "stop"

@@ -65,9 +65,13 @@ class Run:
     def period(self, state: str | None = None) -> Period:
         """The time after which the second half of the run repeats; NaN if there are not two peaks to compare.
 
-        If it does not repeat, this is the mean gap between peaks, and says so when it is shown.
+        If it does not repeat, this is the mean gap between peaks, and says so when it is shown. Without a
+        `state`, it is that of the first state that cycles.
         """
-        state, model = state or next(iter(self.model.states)), self.model
+        if state is None:
+            periods = (self.period(name) for name in self.model.states)
+            return next((period for period in periods if not np.isnan(period)), Period(np.nan))
+        model = self.model
         late = self.since((self.t[0] + self.t[-1]) / 2)
         if late[state].ndim > 1:
             raise InputError("A period belongs to one run, but this model has several sets of values.")

@@ -10,7 +10,7 @@ CEILING = 1e150
 NOTES = {
     "died": translatable("{subject} dies out at about t = {time}."),
     "dipped": translatable(
-        "{subject} falls below a billionth of its starting density at about t = {time}, and as low as {value}; "
+        "{subject} falls below a billionth of its earlier density at about t = {time}, and as low as {value}; "
         "a real population would die out."
     ),
     "stopped": translatable("{subject} would fall below zero at about t = {time}, and is stopped at zero."),

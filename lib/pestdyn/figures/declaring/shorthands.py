@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from pestdyn.dynamics.language.calculus import at_rest
-from pestdyn.dynamics.language.formulas import FUNCTIONS, names_in, parse, substitute
+from pestdyn.dynamics.language.formulas import FUNCTIONS, MAX_DERIVED, names_in, parse, read, substitute
 from pestdyn.errors import InputError
 from pestdyn.figures.declaring.marks import Mark
 from pestdyn.figures.declaring.scope import Source
@@ -55,10 +55,7 @@ class Shorthands(ast.NodeTransformer):
         return substitute(body, dict(zip(arguments, node.args, strict=True)))
 
     def _tree(self, formula: str) -> ast.expr:
-        try:
-            return self.visit(ast.parse(f"({formula.strip()}\n)", mode="eval").body)
-        except SyntaxError:
-            return parse(formula)  # which says what is wrong
+        return self.visit(read(formula, MAX_DERIVED))
 
     def within(self, part: Any) -> Any:
         """A formula, source or summary, or a mapping of them, with every shorthand written out."""

@@ -143,7 +143,9 @@ class RestPoints(ModelSource):
     def table(self, scope: Scope) -> Table:
         model = self.configured(scope)
         points = model.equilibria()
-        leading = np.array([point.eigenvalues[0] for point in points], dtype=complex)
+        leading = np.array(
+            [point.eigenvalues[0] if point.eigenvalues else 0 for point in points], dtype=complex
+        )
         columns = {state: [point.state[state] for point in points] for state in model.states}
         for word in ("stable", "unstable", "neutral"):
             columns[word] = [point.stability == word for point in points]

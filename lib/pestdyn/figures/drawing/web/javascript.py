@@ -9,7 +9,7 @@ _OPERATORS: dict[type, str] = {
     **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.And: "&&", ast.Or: "||"},
     **{ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "===", ast.NotEq: "!=="},
 }
-_NOT_IN_MATH = ("lgamma", "omega", "poisson__", "binomial__")
+_NOT_IN_MATH = ("floor", "lgamma", "omega", "poisson__", "binomial__")
 
 
 def _truth(tree: ast.expr) -> str:

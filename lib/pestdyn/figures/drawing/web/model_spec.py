@@ -9,7 +9,7 @@ from pestdyn.dynamics.analysis.roots import checking_formulas, newton_formulas, 
 from pestdyn.dynamics.language.calculus import memory, next_generation
 from pestdyn.dynamics.language.equations import Equations
 from pestdyn.dynamics.language.formulas import unshifted, variables
-from pestdyn.dynamics.language.switches import lock, mode_name, slope_formulas, unresolvable
+from pestdyn.dynamics.language.switches import lock, mode_name, slope_formulas, thresholds, unresolvable
 from pestdyn.dynamics.model import Model
 from pestdyn.errors import InputError
 from pestdyn.figures.drawing.web.javascript import function_body
@@ -117,6 +117,7 @@ def resting(model: Model) -> Json:
         "newton": function_body(newton_formulas(equations), arguments),
         "checks": function_body(checking_formulas(equations), arguments),
         "jacobian": function_body(resting_jacobian(equations), arguments),
+        "thresholds": bool(thresholds(equations)),
         "order": len(memory(equations)),
         "offsets": np.round(4 * spread + 20 * spread**5, 4).tolist(),
     }

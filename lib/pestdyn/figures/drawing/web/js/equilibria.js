@@ -102,16 +102,54 @@ function findRoots(model, values) {
   return roots.sort((a, b) => a.map((x, i) => rounded(x) - rounded(b[i])).find(Boolean) ?? 0);
 }
 
+/** Points all round a root, with no population quite absent. @param {Resting} model @param {number[]} root */
+function surroundings(model, root) {
+  const moved = (/** @type {number} */ k, /** @type {number} */ way) =>
+    root.map((x, i) => {
+      const own = i === k ? way : 0;
+      return x ? x * (1 + ROOT_ERROR * own) : (model.signed[i] && own < 0 ? -1e-30 : 1e-30) * 1e3 ** own;
+    });
+  return [moved(0, 0), ...[1, -1].flatMap((way) => root.map((_, k) => moved(k, way)))];
+}
+
 /** One row of a RestPoints table for each equilibrium. @param {Resting} model @param {number[]} values */
 export function findEquilibria(model, values) {
   const { order, discrete } = model;
   const jacobian = withValues(model.jacobian, order * order, values);
   const spectrumOf = (/** @type {number[]} */ slopes) =>
     eigenvalues(Array.from({ length: order }, (_, i) => slopes.slice(i * order, (i + 1) * order)));
+  const checks = withValues(model.checks, 3 * model.signed.length, values);
+  const slopesAt = (/** @type {number[]} */ point) => {
+    const limit = [...jacobian(point.map((x) => x || 1e-30))];
+    return [...jacobian(point)]
+      .map((x, i) => (Number.isFinite(x) ? x : limit[i]))
+      .map((x) => (Math.abs(x) < 1e-22 ? 0 : x));
+  };
+
+  /** Whether a threshold passes through a root, and its sides disagree or a rate jumps there. @param {number[][]} points */
+  function isUndecided(points) {
+    const spectra = points
+      .map(slopesAt)
+      .filter((slopes) => slopes.every(Number.isFinite))
+      .map(spectrumOf);
+    const growth = spectra.map((all) =>
+      Math.max(...all.map((z) => (discrete ? Math.hypot(...z) - 1 : z[0]))),
+    );
+    const margin = 1e-4 * Math.max(...spectra.flat().map((z) => Math.hypot(...z)));
+    const jumps = points.some((point) => {
+      const checked = checks(point);
+      return point.some((_, i) => Math.abs(checked[i]) > Math.max(1e-3 * checked[point.length + i], 1e-9));
+    });
+    return jumps || (Math.min(...growth) < -margin && Math.max(...growth) > margin);
+  }
+
   return findRoots(model, values).flatMap((densities) => {
-    const limit = [...jacobian(densities.map((x) => x || 1e-30))];
-    const slopes = [...jacobian(densities)].map((x, i) => (Number.isFinite(x) ? x : limit[i]));
+    const states = Object.fromEntries(Object.keys(model.start).map((name, i) => [name, densities[i]]));
+    const points = model.thresholds ? surroundings(model, densities) : [densities];
+    const slopes = slopesAt(points[0]);
     if (!slopes.every(Number.isFinite)) return [];
+    if (model.thresholds && isUndecided(points))
+      return [{ ...states, neutral: 0, stable: 0, unstable: 0, growth: NaN, turn: 0 }];
     const spectrum = spectrumOf(slopes);
     const scale = discrete ? 1 : Math.max(...spectrum.map((z) => Math.hypot(...z)));
     const [leading] = spectrum
@@ -124,7 +162,7 @@ export function findEquilibria(model, values) {
       .sort((a, b) => b.growth - a.growth);
     const { growth, turn } = leading;
     const movedBy = (/** @type {number} */ k) => {
-      const nearby = [...jacobian(densities.map((x, i) => (i === k ? x * (1 + ROOT_ERROR) : x)))];
+      const nearby = [...jacobian(points[0].map((x, i) => (i === k ? x * (1 + ROOT_ERROR) : x)))];
       const moved = spectrumOf(nearby.map((x, i) => (Number.isFinite(x) ? x : slopes[i])));
       return Math.abs(Math.max(...moved.map(([re]) => re)) - growth);
     };
@@ -136,13 +174,6 @@ export function findEquilibria(model, values) {
       stable: +(!neutral && growth < 0),
       unstable: +(!neutral && growth > 0),
     };
-    return [
-      {
-        ...Object.fromEntries(Object.keys(model.start).map((name, i) => [name, densities[i]])),
-        ...verdict,
-        growth,
-        turn,
-      },
-    ];
+    return [{ ...states, ...verdict, growth, turn }];
   });
 }

@@ -6,6 +6,7 @@ const special = {
   binomial,
   lgamma,
   poisson,
+  floor: (/** @type {number} */ x) => Math.floor(x + Math.min(Math.abs(x) * 1e-15, 1e-6)),
   /** Wright's omega: the w for which w + ln w = x. @param {number} x */
   omega(x) {
     if (x < -40) return Math.exp(x);

@@ -20,7 +20,8 @@
  *   delayed: boolean, equality: boolean}} Switch
  * @typedef {Stepping & {logged: boolean[], timed: boolean, bodies: Record<string, string>, switches: Switch[],
  *   delays: number[], margins: string[]}} FlowModel
- * @typedef {Model & {newton: string, checks: string, jacobian: string, order: number, offsets: number[][]}} Resting
+ * @typedef {Model & {newton: string, checks: string, jacobian: string, thresholds: boolean, order: number,
+ *   offsets: number[][]}} Resting
  * @typedef {(t: number) => number[]} Curve
  * @typedef {(t: number, y: number[], rates: Float64Array) => unknown} Field
  * @typedef {{time: number, index: number, direction: number}} Crossing

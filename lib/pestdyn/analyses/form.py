@@ -62,7 +62,8 @@ def _files(value: Any) -> dict[str, Any]:
     """The contents of uploaded files by name. Colab's ipywidgets 7 gives a dict of them, and 8 a tuple."""
     if isinstance(value, dict):
         return {name: sent["content"] for name, sent in value.items()}
-    return {sent["name"]: sent["content"] for sent in value or ()}
+    # Before its first upload, version 7 has only a placeholder.
+    return {sent["name"]: sent["content"] for sent in value} if isinstance(value, tuple | list) else {}
 
 
 def _block(text: str) -> str:

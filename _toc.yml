@@ -4,6 +4,7 @@ parts:
   - caption: Start here
     chapters:
       - file: book/how-to-use
+      - file: book/workbench
       - file: book/instructors
   - caption: I. One population
     numbered: true

@@ -19,7 +19,8 @@ from timing import report, seconds
 
 from pestdyn import figures, models, simulate
 from pestdyn.figures.drawing.notebook import still
-from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, STYLE_SHEET, embed, runtime
+from pestdyn.figures.drawing.web.bundles import STYLE_SHEET, runtime
+from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, embed
 from pestdyn.figures.drawing.widget import FigureWidget
 from pestdyn.site.browser import launch_chromium
 

@@ -25,7 +25,7 @@ def build_pages(out: Path, pages: list[Path], language: str) -> Path:
     root = out / "source"
     write_edition(book_root(), root, language)
     write_atomically(root / "book" / "preview.md", "# Preview\n")
-    names = dict.fromkeys([*(page.stem for page in pages), "references"])
+    names = dict.fromkeys([*(page.stem for page in pages), "workbench", "references"])
     chapters = "".join(f"- file: book/{name}\n" for name in names)
     write_atomically(root / "_toc.yml", f"format: jb-book\nroot: book/preview\nchapters:\n{chapters}")
     try:

@@ -20,6 +20,7 @@ from babel.messages.pofile import read_po, write_po
 from pestdyn import Model, figures, models
 from pestdyn.course.source import bundled
 from pestdyn.dynamics.language.notation import shorthand_words
+from pestdyn.figures.drawing.web.bundles import SCRIPTS, messages_in
 from pestdyn.files import write_atomically
 from pestdyn.language import catalogue_path, translations
 from pestdyn.location import PACKAGE, book_root
@@ -59,6 +60,9 @@ def _passages() -> Iterator[tuple[str, str]]:
 
     for path in sorted(PACKAGE.rglob("*.py")):
         found += _marked(path)
+        yield from drained(f"lib/pestdyn/{path.relative_to(PACKAGE).as_posix()}")
+    for path in sorted(SCRIPTS.rglob("*.js")):
+        found += messages_in(path.read_text("utf-8"))
         yield from drained(f"lib/pestdyn/{path.relative_to(PACKAGE).as_posix()}")
     for model in map(models.get, models.names()):
         quantities = [*model.states.values(), *model.parameters.values()]

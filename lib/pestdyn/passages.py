@@ -13,7 +13,7 @@ from collections.abc import Callable, Collection, Iterator
 
 Reword = Callable[[str], str]
 
-FIGURE_TAG, SETUP_TAG = "figure", "figure-setup"
+FIGURE_TAG, SETUP_TAG, ONLINE_TAG = "figure", "figure-setup", "online"
 CODE_WIDTH = 84
 
 _BLOCK = re.compile(
@@ -29,6 +29,8 @@ _TITLED = {"admonition", "exercise", "dropdown"}
 _WORDY_KEYWORDS = {"label", "xlabel", "ylabel", "title", "hint", "time_unit", "unit", "model_answer"}
 _WORDY_CALLS = {
     "print",
+    "ask_number",
+    "ask_choice",
     "State",
     "Parameter",
     "xlabel",
@@ -94,6 +96,10 @@ def _wordy_literals(node: ast.AST, for_people: bool = False) -> Iterator[ast.exp
         # The keys are conditions in Python; only the values are for the student.
         for message in node.value.values:
             yield from _wordy_literals(message, True)
+    elif isinstance(node, ast.Dict) and for_people:
+        # An exercise's options, each with its test.
+        for option in filter(None, node.keys):
+            yield from _wordy_literals(option, True)
     else:
         if isinstance(node, ast.keyword):
             for_people = node.arg in _WORDY_KEYWORDS

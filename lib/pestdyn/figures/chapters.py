@@ -28,6 +28,7 @@ class FigureCell:
     name: str
     descriptions: tuple[str, ...]
     chapter: int
+    number: str
     setup: str
     source: str
 
@@ -54,10 +55,11 @@ def _cells_of(path: Path, _changed: int) -> list[FigureCell]:
             given["name"],
             tuple(given[key] for key in ("alt", "caption") if key in given),
             int(path.name[:2]),
+            f"{int(path.name[:2])}.{place}",
             setup,
             source,
         )
-        for source in tagged(FIGURE_TAG)
+        for place, source in enumerate(tagged(FIGURE_TAG), 1)
         for given in [literal_arguments(source)]
     ]
 
@@ -109,6 +111,6 @@ def declared(cell: FigureCell, language: str) -> Declaration:
     try:
         with speaking(language):
             figure = run_cell(_translated(cell.source, language), dict(_set_up(cell.setup, language)))
-            return replace(figure, chapter=cell.chapter)
+            return replace(figure, chapter=cell.chapter, number=cell.number)
     finally:
         is_the_books.reset(token)

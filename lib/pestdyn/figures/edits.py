@@ -53,8 +53,8 @@ def beside_the_book(figure: Declaration) -> dict[str, Any]:
         )
         # What a reader adds takes nothing from the book's words.
         if books.everything <= mine.everything:
-            chapter = cell.chapter if figure.name == cell.name else None
-            return {"chapter": chapter, "controls": _following_the_model(figure, original)}
+            chapter, number = (cell.chapter, cell.number) if figure.name == cell.name else (None, "")
+            return {"chapter": chapter, "number": number, "controls": _following_the_model(figure, original)}
         if original.alt == figure.alt:
             break
     return _without_claims(figure, editions, has_new_equations=not books.equations <= mine.equations)
@@ -98,6 +98,7 @@ def _without_claims(
         "alt": tr("Your own version of one of the book's figures.") if is_borrowed("alt") else figure.alt,
         "origin": None if is_borrowed("origin") else figure.origin,
         "chapter": None,
+        "number": "",
         "controls": _following_the_model(figure, editions[-1]),
         "presets": {
             _in_numbers(settings) if label in labels else label: settings

@@ -15,6 +15,7 @@ from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN
 from pestdyn.language import tr, translatable
 from pestdyn.location import chapter_files
 from pestdyn.site.myst import corrections, title
+from pestdyn.site.workbench import Workbench
 
 _ONLINE = {
     "live": translatable("live"),
@@ -68,17 +69,16 @@ class Gallery(_Generated):
         cards = []
         for figure in chosen:
             if figure.chapter in chapters:
-                heading = (
-                    tr("Figure {number}. {title}", number=figure.origin.number, title=figure.title)
-                    if figure.origin
-                    else figure.title
-                )
-                status = tr(figure.origin.status) if figure.origin else ""
-                facts = [tr("Chapter {number}", number=figure.chapter), status, tr(_ONLINE[figure.online])]
+                facts = [tr(_ONLINE[figure.online])]
+                if figure.origin:
+                    facts[:0] = (
+                        tr("the source's {number}", number=figure.origin.number),
+                        tr(figure.origin.status),
+                    )
                 cards.append(
                     f'<li><a href="{chapters[figure.chapter].stem}.html#figure-{figure.name}">'
                     f'<img loading="lazy" src="{ASSETS_TOKEN}{figure.name}.svg" alt="{escape(figure.alt)}">'
-                    f"<span>{escape(heading)}</span></a><small>{' · '.join(filter(None, facts))}</small></li>"
+                    f"<span>{escape(figure.heading)}</span></a><small>{' · '.join(facts)}</small></li>"
                 )
         return f'<ul class="pestdyn-gallery">{"".join(cards)}</ul>'
 
@@ -96,4 +96,9 @@ class Corrections(_Generated):
         return "\n\n".join(boxes)
 
 
-DIRECTIVES = {"equations": Equations, "figure-gallery": Gallery, "correction-list": Corrections}
+DIRECTIVES = {
+    "equations": Equations,
+    "figure-gallery": Gallery,
+    "correction-list": Corrections,
+    "workbench": Workbench,
+}

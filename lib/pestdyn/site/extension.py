@@ -7,16 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.font_manager  # noqa: F401 (builds the font cache now, not noisily inside a chapter)
-from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.transforms.post_transforms import SphinxPostTransform
 
-from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, STYLE_SHEET, runtime
+from pestdyn.figures.drawing.web.bundles import STYLE_SHEET, WORKBENCH_STYLE_SHEET, runtime, workbench_script
+from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN
 from pestdyn.figures.figure import ASSETS_VARIABLE
 from pestdyn.files import write_atomically
 from pestdyn.language import LANGUAGES, current_language, tr
-from pestdyn.passages import FIGURE_TAG, SETUP_TAG
+from pestdyn.site.arranging import AnswersUnderExercises, CodeUnderFigures
 from pestdyn.site.builder import TWINS_VARIABLE
 from pestdyn.site.buttons import add_buttons
 from pestdyn.site.citations import register_styles
@@ -25,6 +24,7 @@ from pestdyn.site.downloads import write_downloads
 from pestdyn.site.location import library_digest, subfolder
 from pestdyn.site.repository import REPOSITORY_VARIABLE
 from pestdyn.site.running import Runner
+from pestdyn.site.workbench import SCRIPT_NAME
 
 _HERE = Path(__file__).parent
 _MATHJAX_PARTS = ("tex-chtml.js", "output/chtml/fonts/woff-v2", "input/tex/extensions")
@@ -62,7 +62,9 @@ def _forget_stray_files(app: Sphinx, config: Config) -> None:
 def _write_static_files(app: Sphinx) -> None:
     static = Path(app.outdir) / "_static"
     write_atomically(static / "pestdyn.js", runtime())
-    write_atomically(static / "pestdyn.css", STYLE_SHEET.read_bytes() + (_HERE / "book.css").read_bytes())
+    write_atomically(static / SCRIPT_NAME, workbench_script())
+    sheets = STYLE_SHEET, WORKBENCH_STYLE_SHEET, _HERE / "book.css"
+    write_atomically(static / "pestdyn.css", b"".join(sheet.read_bytes() for sheet in sheets))
     write_atomically(static / "pestdyn-page.js", (_HERE / "page.js").read_bytes())
     package = find_spec("mathjax")
     assert package and package.origin
@@ -74,30 +76,11 @@ def _write_static_files(app: Sphinx) -> None:
             write_atomically(target, source.read_bytes())
 
 
-class _CodeUnderFigures(SphinxPostTransform):
-    """Moves a figure's folded code below it, and says what that code needs."""
-
-    default_priority = 250  # after MyST-NB has folded it
-
-    def run(self, **_: Any) -> None:
-        for cell in list(self.document.findall(nodes.container)):
-            if f"tag_{SETUP_TAG}" in cell["classes"]:
-                cell["ids"].append("tools-for-figures")
-            elif f"tag_{FIGURE_TAG}" in cell["classes"]:
-                fold = cell.pop(0)
-                advice = tr(
-                    'To change this code, <a href="how-to-use.html#run-the-chapters">run the chapter yourself</a>. '
-                    'It uses the chapter\'s <a href="#tools-for-figures">tools for figures</a>.'
-                )
-                fold += nodes.raw("", f'<p class="pestdyn-code-note">{advice}</p>', format="html")
-                cell += fold
-
-
 def _link_assets(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
     if "body" in context:
         context["body"] = context["body"].replace(ASSETS_TOKEN, context["pathto"]("_static/figures/", 1))
-        # Sphinx cannot see the maths in a figure's or a model's own HTML.
-        context["has_maths_elements"] = "\\[" in context["body"] or "\\(" in context["body"]
+        # Sphinx cannot see the maths in a figure's or a model's own HTML, or foresee the workbench's.
+        context["has_maths_elements"] = any(sign in context["body"] for sign in ("\\[", "\\(", SCRIPT_NAME))
         if context["has_maths_elements"]:
             app.env.get_domain("math").data["has_equations"][page] = True
 
@@ -162,7 +145,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     runner = Runner()
     app.connect("env-before-read-docs", runner.start)
     app.connect("source-read", runner.collect)
-    app.add_post_transform(_CodeUnderFigures)
+    app.add_post_transform(CodeUnderFigures)
+    app.add_post_transform(AnswersUnderExercises)
     app.connect("html-page-context", add_buttons, priority=600)
     app.connect("html-page-context", _link_assets, priority=400)
     app.connect("html-page-context", _link_twins)

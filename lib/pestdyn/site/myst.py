@@ -1,12 +1,19 @@
 """Just enough reading of MyST to find a page's colon-fenced directives."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
 
+from pestdyn.language import tr, translatable
+
+NEEDS = {
+    "paper": translatable("Needs paper and a calculator."),
+    "workbench": translatable('Needs <a href="workbench.html">the workbench</a>.'),
+    "python": translatable("Needs Python."),
+}
 _DIRECTIVE = re.compile(
     r"^(?P<fence>:{3,})\{(?P<kind>[\w-]+)\}[ \t]*(?P<argument>.*)\n"
     r"(?P<options>(?::[\w-]+:.*\n)*)(?P<body>(?:.*\n)*?)(?P=fence)[ \t]*$",
@@ -33,6 +40,11 @@ def split_directives(text: str) -> Iterator[str | Directive]:
         yield Directive(match["kind"], match["argument"].strip(), options, match["body"].strip("\n"))
         position = match.end()
     yield text[position:]
+
+
+def needs(classes: Iterable[str]) -> str:
+    """What an exercise of these classes needs, in words."""
+    return next((tr(NEEDS[name]) for name in classes if name in NEEDS), "")
 
 
 def prose(notebook: Path) -> str:

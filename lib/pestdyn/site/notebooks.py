@@ -19,12 +19,12 @@ from pestdyn.figures.chapters import literal_arguments
 from pestdyn.files import write_atomically
 from pestdyn.language import speaking, tr
 from pestdyn.location import book_root, chapter_files
-from pestdyn.passages import FIGURE_TAG, SETUP_TAG, Reword
+from pestdyn.passages import FIGURE_TAG, ONLINE_TAG, SETUP_TAG, Reword
 from pestdyn.site.editions import reworded_notebook
 from pestdyn.site.figure_code import spelt_out
 from pestdyn.site.first_cell import first_cell
 from pestdyn.site.location import subfolder
-from pestdyn.site.myst import Directive, split_directives
+from pestdyn.site.myst import Directive, needs, split_directives
 
 NOTEBOOK_FORMAT = 1
 # As JupyterLab and Colab each write it.
@@ -91,7 +91,8 @@ class _PlainProse:
         heading = self._inline(block.argument) or block.kind.capitalize()
         body = "\n\n".join(filter(None, map(self._block, split_directives(block.body))))
         if block.kind == "exercise":
-            return f"### {self.exercises[label]}: {heading}\n\n{body}"
+            needed = re.sub("<[^>]*>", "", needs(block.options.get("class", "").split()))
+            return f"### {self.exercises[label]}: {heading}\n\n" + f"*{needed}*\n\n" * bool(needed) + body
         if "dropdown" in (block.kind, *block.options.get("class", "").split()):
             return _folded(heading, body)
         return textwrap.indent(f"**{heading}**\n\n{body}", "> ", lambda _: True)
@@ -131,7 +132,12 @@ def plain_notebook(path: Path, reword: Reword = str) -> str:
     prose = _PlainProse(path, "\n".join(cell.source for cell in source.cells if cell.cell_type == "markdown"))
     cells = [nbformat.v4.new_code_cell(first_cell(), id="check-library", metadata=_FOLDED)]
     for cell in source.cells:
-        if cell.cell_type == "code" and prose.solution is not None:
+        if ONLINE_TAG in cell.metadata.get("tags", ()):
+            if "workbench(" in cell.source and prose.solution is not None:
+                prose.solution.append(
+                    "*" + tr("On the book's website, a link here opens the workbench ready.") + "*"
+                )
+        elif cell.cell_type == "code" and prose.solution is not None:
             # As text, so that Run All gives no answer away. The cell is left for the reader's own attempt.
             if not any(part.startswith("```python") for part in prose.solution):
                 prose.solution.append(

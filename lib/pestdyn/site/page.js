@@ -18,10 +18,12 @@
   const article = document.querySelector("article");
   if (article) new ResizeObserver(markScrollers).observe(article);
 
-  // Headings differ between the editions, but figures and their settings have the same names.
+  // Headings differ between the editions, but figures, their settings and the workbench's links do not.
   document.querySelectorAll("a.pestdyn-twin").forEach((link) =>
     link.addEventListener("click", () => {
-      const hash = location.hash.startsWith("#figure-") ? location.hash : "";
+      const workbench = /** @type {{pestdynWorkbench?: {fragment: () => string}}} */ (window)
+        .pestdynWorkbench;
+      const hash = workbench?.fragment() ?? (location.hash.startsWith("#figure-") ? location.hash : "");
       Object.assign(link, { search: location.search, hash });
     }),
   );

@@ -22,7 +22,7 @@ from pestdyn.site.browser import launch_chromium
 _LEFT_OUT = {"gallery"}
 _SCREEN_ONLY = (
     "script, .headerlink, .toctree-wrapper, .pestdyn-figure details, details.hide > summary, .pestdyn-twin, "
-    ".tag_figure > details, .tag_figure-setup"
+    ".tag_figure > details, .tag_figure-setup, .pestdyn-answer"
 )
 _MATHJAX = {"options": {"processHtmlClass": "math", "enableAssistiveMml": False, "enableMenu": False}}
 # The width of the text that print.css sets, in CSS pixels.
@@ -63,7 +63,9 @@ def _article(site: Path, name: str) -> Tag:
     for link in article.select("a[href]"):
         address, fragment = urldefrag(str(link["href"]))
         target = Path(address).stem or name
-        if target in _LEFT_OUT or address.startswith(("data:", "../downloads/")):
+        if link.find_parent(class_="pestdyn-opening"):
+            link.replace_with(tr("On the book's website, a link here opens the workbench ready."))
+        elif target in _LEFT_OUT or address.startswith(("data:", "../downloads/")):
             link.unwrap()
         elif "://" not in address:
             link["href"] = f"#{target}--{fragment}" if fragment else f"#page-{target}"

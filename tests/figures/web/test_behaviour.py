@@ -14,6 +14,7 @@ from pestdyn.figures.drawing.image import Picture
 from pestdyn.figures.drawing.web.embed import embed
 
 MARKUP = '</script><img src=x onerror="document.title=1">'
+QUIVERING = models.logistic.with_equations("dN/dt = r*N*cos(r*t)/K")
 
 
 def settings_of(page):
@@ -22,7 +23,7 @@ def settings_of(page):
 
 def spot(page, panel, across, up):
     """The position in a panel's canvas of a point given as fractions of its axes."""
-    box = page.evaluate(f"Object.values(pestdyn.figures)[0].boxes[{panel}]")
+    box = page.evaluate(f"Object.values(pestdyn.figures)[0].board.boxes[{panel}]")
     return {"x": box["left"] + across * box["width"], "y": box["top"] + (1 - up) * box["height"]}
 
 
@@ -58,7 +59,7 @@ def test_a_finger_that_scrolls_past_leaves_the_start_alone(show, across, up, mov
 
 def test_panels_line_up_whatever_the_length_of_their_ticks(show):
     page = show(figures.get("noisy-moths"))
-    boxes = page.evaluate("Object.values(pestdyn.figures)[0].boxes")
+    boxes = page.evaluate("Object.values(pestdyn.figures)[0].board.boxes")
     assert len(boxes) == 4 and len({(box["left"], box["width"], box["height"]) for box in boxes}) == 1
     printed = [axes.get_position() for axes in Picture(figures.get("noisy-moths")).axes]
     assert (printed[1].x0, printed[2].y0) == pytest.approx((printed[3].x0, printed[3].y0))
@@ -119,7 +120,7 @@ def test_names_stay_text(show):
     [
         (models.exponential, {"r": (0, 1e3)}, "blows up"),
         (models.exponential, {"r": (-1e3, -1)}, "dies out"),
-        (models.logistic, {"r": (0.1, 1e9)}, "too sharply"),
+        (QUIVERING, {"r": (0.1, 1e9)}, "too sharply"),
     ],
 )
 def test_extreme_settings_say_what_happened(model, ranges, said, show):
@@ -131,7 +132,7 @@ def test_extreme_settings_say_what_happened(model, ranges, said, show):
 
 
 def test_too_much_work_is_given_up(show):
-    run = kit.Trajectory(models.logistic, until=50)
+    run = kit.Trajectory(QUIVERING, until=50)
     ends = kit.Sweep(kit.Span(K=(1, 9), points=400), N=kit.Summary(run, "last", "N"))
     panel = kit.Panel(kit.Axis("K", 0, 9), kit.Axis("N", 0, 9), [kit.line("K", "N", source=ends)])
     page = show(
@@ -190,10 +191,10 @@ def test_a_recorded_figure_loads_on_demand_and_plays(show, page):
     figure = recorded_figure()
     show(figure)
     assert (figure.online, len(requested)) == ("recorded", 1)
-    expect(page.locator(".pestdyn-hint")).to_contain_text("Recorded")
+    expect(page.locator(".pestdyn-hint").last).to_contain_text("Recorded")
     words = page.locator(".pestdyn-live .pestdyn-words")
     page.get_by_label("Growth").select_option(label="fast")
-    page.get_by_label("Step").press("ArrowRight")
+    page.get_by_role("slider", name="Step").press("ArrowRight")
     expect(words).to_have_text(f"Size {100 / (1 + 9 * np.exp(-2)):.2f}.")
     page.get_by_role("button", name="Play").click()
     expect(words).to_have_text(f"Size {100 / (1 + 9 * np.exp(-5)):.2f}.")
@@ -213,7 +214,7 @@ def test_pausing_stops_the_recording(show):
 def test_a_missing_recording_is_reported(show, tmp_path):
     page = show(recorded_figure())
     (tmp_path / "recorded" / "0-4.js").unlink()
-    page.get_by_label("Step").press("End")
+    page.get_by_role("slider", name="Step").press("End")
     expect(page.locator(".pestdyn-notice")).to_contain_text("could not be loaded")
     page.problems.clear()
 

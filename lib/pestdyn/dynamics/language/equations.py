@@ -229,16 +229,20 @@ class _Writer(ast.NodeTransformer):
         return substitute(tree, {})
 
     def _resolved(self, part: ast.expr, where: str) -> ast.expr:
-        writer = self
+        # sign(x) and 0 < x < 1 read x twice, and must see the same draw both times.
+        writer, done = self, dict[ast.Call, ast.expr]()
 
         class Calls(ast.NodeTransformer):
             def visit_Call(self, node: ast.Call) -> ast.expr:
-                node.args, name = list(map(self.visit, node.args)), ast.unparse(node.func)
-                if name in CHANCE:
-                    return writer.drawn(name, node.args, where)
-                return node if name in FUNCTIONS else writer.delayed(name, node.args[0], where)
+                if node not in done:
+                    node.args, name = list(map(self.visit, node.args)), ast.unparse(node.func)
+                    if name in CHANCE:
+                        done[node] = writer.drawn(name, node.args, where)
+                    else:
+                        done[node] = node if name in FUNCTIONS else writer.delayed(name, node.args[0], where)
+                return done[node]
 
-        return Calls().visit(substitute(part, {}))
+        return Calls().visit(part)
 
     def drawn(self, name: str, arguments: list[ast.expr], where: str) -> ast.expr:
         """A random quantity as a function of a standard normal draw of its own."""

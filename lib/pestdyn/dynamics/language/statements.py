@@ -63,6 +63,8 @@ def _event(statement: str, kind: str, head: str, body: str | None) -> EventLine:
     parts: list[str | None] = [head]
     if kind == "at":
         parts = list(re.split(r",(?![^(]*\))", re.sub(r"^t\s*==?", "", head)))
+        if not all(part and part.strip() for part in parts):
+            raise InputError(f"In {statement!r}, a time is missing.")
         if re.search(r"\d,\d", head) and not re.search(r"\(|,.*,", head):
             raise InputError(f"In {statement!r}, write a decimal with a point, or put a space after a comma.")
     elif kind == "every" and (match := _REPEATS.fullmatch(head)):

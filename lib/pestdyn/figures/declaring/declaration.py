@@ -41,6 +41,7 @@ class Declaration:
     words: str | Sequence[tuple[str, str] | str] = ()
     columns: int = 2
     chapter: int | None = None
+    number: str = ""
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", self.name):
@@ -117,6 +118,15 @@ class Declaration:
         if any(isinstance(source, Computed) and source.arguments for source in self.sources()):
             return "recorded"
         return "live" if self.controls else "static"
+
+    @property
+    def heading(self) -> str:
+        """The title, after the figure's number if it is one of the book's."""
+        return (
+            tr("Figure {number}. {title}", number=self.number, title=self.title)
+            if self.number
+            else self.title
+        )
 
     @property
     def credit(self) -> str:

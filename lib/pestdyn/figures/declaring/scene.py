@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from pestdyn.dynamics.language.formulas import Array
+from pestdyn.dynamics.solving.solution import NOTES
 from pestdyn.figures.declaring.declaration import Declaration
 from pestdyn.figures.declaring.marks import Mark
-from pestdyn.figures.declaring.phrases import phrases
 from pestdyn.figures.declaring.scope import Scope
 from pestdyn.figures.declaring.sources import Summary, Trajectory
 from pestdyn.figures.declaring.words import fill, format_number
@@ -59,7 +59,7 @@ def _notes(figure: Declaration, scope: Scope) -> list[str]:
                     "time": format_number(time),
                     "value": format_number(value, 1),
                 }
-                notes.setdefault((kind, subject), phrases()[kind].format(**blanks))
+                notes.setdefault((kind, subject), tr(NOTES[kind], **blanks))
     return list(notes.values())
 
 

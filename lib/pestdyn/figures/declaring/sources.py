@@ -1,6 +1,6 @@
 """Where a figure's numbers come from. Each source gives a table of named columns for the current settings.
 
-Every source here except `Computed` has a twin in drawing/web/js/sources.js, which is what makes a figure live.
+Every source here except `Computed` has a twin in drawing/web/js/figure/sources.js, which is what makes a figure live.
 """
 
 import inspect
@@ -50,6 +50,7 @@ class Grid(Source):
     def __init__(self, *, points: int = 100, **axes: Axis) -> None:
         if len(axes) != 2:
             raise InputError("A Grid has two variables, as in Grid(N=x_axis, P=y_axis).")
+        self.axes, self.points = axes, points
         self.centres = {name: axis.at((np.arange(points) + 0.5) / points) for name, axis in axes.items()}
 
     def table(self, scope: Scope) -> Table:

@@ -13,11 +13,11 @@ def caption_html(figure: Declaration) -> str:
     """The title, the caption and the credit."""
     stop = "" if figure.title.endswith(("?", ".")) else "."
     credit = f'<span class="pestdyn-credit">{escape(figure.credit)}</span>'
-    return f"<strong>{escape(figure.title)}{stop}</strong> {escape(figure.caption)} {credit}"
+    return f"<strong>{escape(figure.heading)}{stop}</strong> {escape(figure.caption)} {credit}"
 
 
 def equations_html(figure: Declaration) -> str:
-    """The model's equations and a table of its symbols; empty if the figure has no model."""
+    """A fold with the model's equations and a table of its symbols; empty if the figure has no model."""
     if figure.model is None:
         return ""
     rows = [
@@ -29,6 +29,6 @@ def equations_html(figure: Declaration) -> str:
         value = tr("varies") if varies else format_number(parameter.value, 5)
         rows.append([plain_symbol(name), tr(parameter.meaning), value, tr(parameter.unit)])
     table = html_table([tr("symbol"), tr("meaning"), tr("value"), tr("unit")], rows)
-    if not hasattr(figure.model, "latex"):  # a stage model's rates are a Python function
-        return table
-    return rf'<div class="math notranslate nohighlight">\[{escape(figure.model.latex)}\]</div>{table}'
+    if hasattr(figure.model, "latex"):  # a stage model's rates are a Python function
+        table = rf'<div class="math notranslate nohighlight">\[{escape(figure.model.latex)}\]</div>{table}'
+    return f"<details><summary>{escape(tr('Equations and parameters'))}</summary>{table}</details>"

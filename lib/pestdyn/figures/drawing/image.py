@@ -128,7 +128,7 @@ class Picture:
         self.canvas = Canvas(figsize=(_WIDTH, total), dpi=dpi, facecolor=LIGHT["paper"])
         self._agg = FigureCanvasAgg(self.canvas)
         if titled:
-            self.canvas.text(0.02, 1 - 0.3 / total, figure.title, size=12, weight="bold", **_TEXT)
+            self.canvas.text(0.02, 1 - 0.3 / total, figure.heading, size=12, weight="bold", **_TEXT)
             self.canvas.text(0.02, 0.08 / total, credit, size=7.5, va="bottom", **_TEXT)
         self.axes: list[Axes] = []
         for number, row in enumerate(rows):

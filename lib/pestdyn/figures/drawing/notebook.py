@@ -14,7 +14,6 @@ import ipywidgets as widgets
 from IPython.display import display, update_display
 
 from pestdyn.figures.declaring.declaration import Declaration
-from pestdyn.figures.declaring.phrases import phrases
 from pestdyn.figures.drawing.captions import caption_html, equations_html
 from pestdyn.figures.drawing.widget import FigureWidget, paragraph
 from pestdyn.language import tr
@@ -54,12 +53,7 @@ def still(widget: FigureWidget, marker: str = "") -> dict[str, Any]:
 
 
 def _caption(figure: Declaration) -> dict[str, Any]:
-    equations = equations_html(figure)
-    fold = (
-        f"<details><summary>{escape(phrases()['equations'])}</summary>{equations}</details>"
-        if equations
-        else ""
-    )
+    fold = equations_html(figure)
     html = (
         f'<div class="pestdyn-caption" style="max-width: 820px">{paragraph(caption_html(figure))}{fold}</div>'
     )

@@ -9,9 +9,9 @@ import ipywidgets as widgets
 from pestdyn.errors import InputError
 from pestdyn.figures.declaring.controls import Control
 from pestdyn.figures.declaring.declaration import Declaration
-from pestdyn.figures.declaring.phrases import phrases
 from pestdyn.figures.declaring.scene import compute_scene
 from pestdyn.figures.drawing.image import Picture
+from pestdyn.language import tr
 
 
 def paragraph(html: str) -> str:
@@ -35,7 +35,7 @@ class FigureWidget:
         self.image = widgets.Image(format="png", layout={"width": "100%"})
         self.words = widgets.HTML(layout={"min_height": "3.2em" if figure.controls else "0"})
         self.inputs = {control.name: self._input(control) for control in figure.controls}
-        presets = {**figure.presets, phrases()["reset"]: {}} if figure.controls else {}
+        presets = {**figure.presets, tr("Reset"): {}} if figure.controls else {}
         self.buttons = {label: self._button(label, settings) for label, settings in presets.items()}
 
         grid = {"grid_template_columns": "repeat(auto-fill, minmax(290px, 1fr))", "grid_gap": "0 16px"}
@@ -88,7 +88,7 @@ class FigureWidget:
             # A declaration that cannot be drawn at all is a mistake in its cell, and is raised there.
             if not self.image.value:
                 raise
-            self.words.value = paragraph(escape(phrases()["failed"].format(reason=error)))
+            self.words.value = paragraph(escape(tr("The figure could not be drawn: {reason}", reason=error)))
             return
         self.settings, self.sentence = settings, scene.words
         self.image.value = self._picture.frame(scene)

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from pestdyn.dynamics.language.formulas import unshifted, variables
-from pestdyn.dynamics.solving.maps import standard_draws
+from pestdyn.dynamics.model import Model
 from pestdyn.errors import InputError
 from pestdyn.figures.declaring.axes import Axis
+from pestdyn.figures.declaring.controls import Control, start_name
 from pestdyn.figures.declaring.declaration import Declaration
 from pestdyn.figures.declaring.marks import Mark
 from pestdyn.figures.declaring.panels import Panel
-from pestdyn.figures.declaring.scope import Formula, Scope, Source
+from pestdyn.figures.declaring.scope import Formula, Source
 from pestdyn.figures.declaring.sources import (
     Computed,
     Grid,
@@ -27,8 +27,7 @@ from pestdyn.figures.declaring.sources import (
     ZeroLine,
 )
 from pestdyn.figures.declaring.words import pieces
-from pestdyn.figures.drawing.web.javascript import function_body
-from pestdyn.figures.drawing.web.model_spec import resting, stepping
+from pestdyn.figures.drawing.web.workbench import described, openings
 
 MAX_RECORDINGS = 2000
 
@@ -49,17 +48,12 @@ def _short(number: float) -> float | None:
     return int(number) if number.is_integer() and abs(number) < 1e9 else float(f"{number:.7g}")
 
 
-def _formula(formula: Formula) -> Json:
-    names = sorted(variables(str(formula)))
-    return {"inputs": [unshifted(name) for name in names], "body": function_body([str(formula)], names)}
-
-
 def _formulas(formulas: Mapping[str, Formula]) -> Json:
-    return {name: _formula(formula) for name, formula in formulas.items()}
+    return {name: str(formula) for name, formula in formulas.items()}
 
 
 def _template(template: str) -> list[Any]:
-    return [part if isinstance(part, str) else [_formula(part[0]), *part[1:]] for part in pieces(template)]
+    return [part if isinstance(part, str) else [str(part[0]), *part[1:]] for part in pieces(template)]
 
 
 def _axis(axis: Axis) -> Json:
@@ -78,6 +72,7 @@ class Specification:
     def __init__(self, figure: Declaration) -> None:
         self.figure = figure
         self.sources = figure.sources()
+        self.models = [model for model in dict.fromkeys(figure.models()) if isinstance(model, Model)]
         self.stops = {control.name: control.stops for control in figure.controls}
 
     def as_json(self) -> Json:
@@ -85,11 +80,12 @@ class Specification:
         figure = self.figure
         controls = [
             {key: getattr(control, key) for key in ("name", "label", "stops", "value", "options", "play")}
+            | {"valid": self._valid(control)}
             for control in figure.controls
         ]
         return {
             "name": figure.name,
-            "title": figure.title,
+            "title": figure.heading,
             "alt": figure.alt,
             "credit": figure.credit,
             "online": figure.online,
@@ -100,7 +96,12 @@ class Specification:
             "sources": [self._source(source) | {"reads": sorted(source.reads())} for source in self.sources],
             "direct": [self.sources.index(source) for source in figure.direct_sources()],
             "facts": [[name, self._fact(fact)] for name, fact in figure.facts.items()],
-            "cases": [[_formula(condition), _template(text)] for condition, text in figure.cases],
+            "cases": [[condition, _template(text)] for condition, text in figure.cases],
+            "models": [described(model) | {"states": list(model.states)} for model in self.models],
+            "openings": [
+                {"model": self._model(model), "source": run and self.sources.index(run), "log": log}
+                for model, run, log in openings(figure)
+            ],
             "panels": [self._panel(panel) for panel in figure.panels],
         }
 
@@ -118,36 +119,38 @@ class Specification:
                     table = source.at(dict(zip(source.arguments, values, strict=True)))
                     yield f"{self.figure.name}/{number}-{index}", {k: _numbers(v) for k, v in table.items()}
 
-    def _fact(self, fact: Formula | Summary) -> Json:
+    def _fact(self, fact: Formula | Summary) -> Json | str:
         if not isinstance(fact, Summary):
-            return _formula(fact)
+            return str(fact)
         formulas = _formulas({"of": fact.of, "where": fact.where})
         return {"source": self.sources.index(fact.source), "statistic": fact.statistic, **formulas}
 
-    def _possible(self, formula: Formula) -> list[float]:
-        """Every value that the controls, and any span of seeds, can give a formula."""
-        scope = Scope(self.figure.defaults, self.figure.constants)
-        swept = [source.over for source in self.sources if isinstance(source, Stack | Sweep)]
-        names = sorted(variables(str(formula)))
-        options = []
-        for name in names:
-            spans = [span for span in swept if isinstance(span, Span) and span.name == name]
-            in_spans = [value for span in spans for value in span.table(scope)[name]]
-            if any(span.reads() for span in spans) or not (in_spans or name in self.stops):
-                raise InputError(
-                    f"A noisy run's seed and length may depend only on controls and fixed spans: {name}."
-                )
-            options.append({*self.stops.get(name, ()), *in_spans})
-        combinations = (dict(zip(names, values, strict=True)) for values in itertools.product(*options))
-        return [scope.with_settings(settings).number(formula) for settings in combinations]
+    def _valid(self, control: Control) -> Json | None:
+        """What may be typed: whatever a model allows for its own names, and only the stops for a seed or a frame."""
+        steps = set(np.diff(control.stops).tolist())
+        lows, highs = [], []
+        for model in self.models:
+            if parameter := model.parameters.get(control.name):
+                is_open = parameter.above is not None
+                lows.append((parameter.at_least if parameter.above is None else parameter.above, is_open))
+                highs.append(parameter.at_most)
+            starts = {start_name(name): state for name, state in model.states.items()}
+            if state := starts.get(control.name):
+                lows.append((-math.inf if state.signed else 0, False))
+                highs.append(math.inf)
+        is_recorded = any(isinstance(s, Computed) and control.name in s.arguments for s in self.sources)
+        if control.options or is_recorded or (not lows and steps == {1}):
+            return None
+        low, is_open = max(lows or [(control.stops[0], False)])
+        ends = {"low": low, "high": min(highs or [control.stops[-1]])}
+        return {key: end if math.isfinite(end) else None for key, end in ends.items()} | {"isOpen": is_open}
 
-    def _draws(self, run: Trajectory) -> Json:
-        """The very draws that Python uses, for each seed that can come up."""
-        if not run.model.parsed.draws:
-            return {}
-        steps = int(max(self._possible(run.until)))
-        seeds = sorted(set(map(round, self._possible(run.seed))))
-        return {str(seed): standard_draws(run.model.parsed, steps, seed).ravel().tolist() for seed in seeds}
+    def _model(self, model: Model) -> int:
+        if not isinstance(model, Model):
+            raise InputError(
+                "The browser cannot run a stage model, whose rates are Python. Run it in a Computed."
+            )
+        return self.models.index(model)
 
     def _source(self, source: Source) -> Json:
         index = self.sources.index
@@ -162,19 +165,21 @@ class Specification:
                     **ends,
                 }
             case Grid():
-                return {"kind": "grid", "centres": [[k, v.tolist()] for k, v in source.centres.items()]}
+                axes = [
+                    {"low": axis.low, "high": axis.high, "log": axis.log} for axis in source.axes.values()
+                ]
+                return {"kind": "grid", "names": list(source.axes), "axes": axes, "points": source.points}
             case Trajectory():
                 return {
                     "kind": "trajectory",
-                    "model": stepping(source.model),
+                    "model": self._model(source.model),
                     "values": _formulas(source.values),
                     "start": _formulas(source.start),
                     **_formulas({"until": source.until, "seed": source.seed}),
                     **{key: getattr(source, key) for key in ("points", "since", "notes")},
-                    "draws": self._draws(source),
                 }
             case RestPoints():
-                model = resting(source.model)
+                model = self._model(source.model)
                 return {"kind": "rest", "model": model, "values": _formulas(source.values)}
             case Sweep():
                 summaries = {name: self._fact(summary) for name, summary in source.summaries.items()}
@@ -182,12 +187,11 @@ class Specification:
             case Stack():
                 return {"kind": "stack", "over": index(source.over), "source": index(source.source)}
             case ZeroLine():
-                formula = _formula(source.formula)
                 return {
                     "kind": "zero",
                     "source": index(source.source),
                     "names": source.names,
-                    "formula": formula,
+                    "formula": source.formula,
                 }
             case Computed() if source.arguments:
                 return {"kind": "recorded", "arguments": source.arguments}
@@ -197,7 +201,7 @@ class Specification:
 
     def _mark(self, mark: Mark) -> Json:
         channels = {
-            name: _formula(channel) if isinstance(channel, str) else {"numbers": _numbers(channel)}
+            name: channel if isinstance(channel, str) else {"numbers": _numbers(channel)}
             for name, channel in mark.channels.items()
         }
         return {
@@ -206,7 +210,7 @@ class Specification:
             "template": _template(mark.options.get("template", "")),
             "channels": channels,
             "source": self.sources.index(mark.source) if mark.source else None,
-            "where": _formula(mark.where or "1"),
+            "where": mark.where or "1",
             "reads": sorted(mark.reads()),
         }
 

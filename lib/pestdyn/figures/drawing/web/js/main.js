@@ -1,11 +1,13 @@
-/** Brings every figure on the page to life. */
-import { LiveFigure } from "./figure.js";
-import { receive } from "./recordings.js";
+/** Brings every figure and exercise on the page to life. */
+import { enableAnswers } from "./answers.js";
+import { LiveFigure } from "./figure/figure.js";
+import { receive } from "./figure/recordings.js";
 
 /** @type {Record<string, LiveFigure>} */
 const figures = {};
 
 async function mountAll() {
+  enableAnswers();
   for (const root of document.querySelectorAll("figure.pestdyn-figure")) {
     const figure = new LiveFigure(/** @type {HTMLElement} */ (root));
     figures[figure.spec.name] = figure;

@@ -1,31 +1,5 @@
-/** Compiling generated formulas, the functions that Math lacks, and numbers as text. */
-/** @import {Column, Compiled} from "./types.js" */
-import { binomial, lgamma, poisson } from "./chance.js";
-
-const special = {
-  binomial,
-  lgamma,
-  poisson,
-  floor: (/** @type {number} */ x) => Math.floor(x + Math.min(Math.abs(x) * 1e-15, 1e-6)),
-  /** Wright's omega: the w for which w + ln w = x. @param {number} x */
-  omega(x) {
-    if (x < -40) return Math.exp(x);
-    let w = x > 1 ? x - Math.log(x) : Math.log1p(Math.exp(x));
-    for (let i = 0; i < 8; i++) w *= (1 + x - Math.log(w)) / (1 + w);
-    return w;
-  },
-};
-
-/** @type {Map<string, Compiled>} */
-const compiledBodies = new Map();
-
-/** The body comes from the book's own build, never from a link or a reader. @param {string} body */
-export function compile(body) {
-  if (!compiledBodies.has(body)) {
-    compiledBodies.set(body, new Function("special", `return (input, output) => {${body}};`)(special));
-  }
-  return /** @type {Compiled} */ (compiledBodies.get(body));
-}
+/** Numbers in rows, and as text. */
+/** @import {Column} from "./types.js" */
 
 /** JSON numbers, in which null stands for NaN. @param {any} data @returns {number | Column} */
 export function fromJson(data) {
@@ -46,7 +20,7 @@ export function formatNumber(value, digits = 3, style = "g") {
   if (!Number.isFinite(value)) return value > 0 ? "∞" : "−∞";
   const size = Math.abs(value) * (style === "%" ? 100 : 1) * (1 + 1e-9);
   const grouped = (/** @type {string} */ plain) =>
-    plain.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, SHARED.phrases.thousands));
+    plain.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, SHARED.thousands));
   let text;
   if (style !== "g") {
     text = grouped(size.toFixed(digits)) + (style === "%" ? "%" : "");
@@ -60,7 +34,41 @@ export function formatNumber(value, digits = 3, style = "g") {
   return value < 0 && /[1-9]/.test(text) ? `−${text}` : text;
 }
 
-/** One of the fixed phrases, with its blanks filled. @param {string} key @param {Record<string, string>} blanks */
-export function phrase(key, blanks = {}) {
-  return SHARED.phrases[key].replace(/\{(\w+)\}/g, (_, name) => blanks[name]);
+const DECIMAL = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i;
+
+/**
+ * What a typed number can mean, the likeliest first: 1,250 has two readings, and a word has none.
+ * @param {string} typed @returns {number[]}
+ */
+export function readings(typed) {
+  const text = typed
+    .trim()
+    .replace(/[−–]/g, "-")
+    .replace(/(\d)\s(?=\d{3}(?!\d))/g, "$1")
+    .replace(/\s*[×x*]\s*10\s*(?:\^|\*\*)\s*/, "e")
+    .replace(/^10(?:\^|\*\*)/, "1e");
+  const parts = text.split("/");
+  if (parts.length === 2) return [readings(parts[0])[0] / readings(parts[1])[0]].filter(Number.isFinite);
+  const decimal = DECIMAL.test(text) ? [Number(text.replace(",", "."))] : [];
+  const [, whole, mark, fraction] =
+    /^([-+]?[1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/.exec(text) ?? [];
+  const grouped = whole ? [Number(`${whole.replaceAll(mark, "")}.${fraction ?? 0}`)] : [];
+  return (mark === SHARED.thousands ? [...grouped, ...decimal] : [...decimal, ...grouped]).filter(
+    Number.isFinite,
+  );
+}
+
+/** Without the noise in its last digits. @param {number} value */
+export const tidy = (value) => Number(value.toPrecision(12));
+
+/** The least and the greatest finite value. @param {Iterable<number>[]} columns */
+export function extent(...columns) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const column of columns) {
+    for (const x of column) {
+      if (x < low && x > -Infinity) low = x;
+      if (x > high && x < Infinity) high = x;
+    }
+  }
+  return [low, high];
 }

@@ -1,0 +1,110 @@
+/** From a setup to everything that the workbench shows, except its bifurcation diagram. */
+/** @import {Equations} from "../language/equations.js" */
+/** @import {Ranges} from "./plots.js" */
+/** @import {Setup} from "./setup.js" */
+/** @typedef {{setup: Setup, lastGood: string, held: Ranges, traces: Ranges}} Job */
+/** @typedef {ReturnType<typeof work>} Outcome */
+import { findEquilibria } from "../analysis/equilibria.js";
+import { TooSlow, within } from "../clock.js";
+import { latex } from "../language/notation.js";
+import { everyNote, noteInWords, simulate } from "../solving/simulation.js";
+import { InputError, tr } from "../words.js";
+import { misfit, readCounts } from "./misfit.js";
+import { equationsOf, fillIn, numbersOf, reportTimes, wholeNames } from "./model.js";
+import { Path, summarise } from "./path.js";
+import { Plotter } from "./plots.js";
+
+const RUN_SECONDS = 4;
+const EQUILIBRIA_SECONDS = 2;
+const LISTED_EVENTS = 8;
+
+/** What some work gives, or why it could not be done. @template T @param {() => T} task @param {string} tooSlow */
+export function attempt(task, seconds = Infinity, tooSlow = "") {
+  try {
+    return { result: within(seconds, task), failure: "" };
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof TooSlow)) throw error;
+    return { result: null, failure: error.message || tooSlow };
+  }
+}
+
+/** @param {Setup} setup @param {Equations} equations @param {number[]} values @param {number[]} start @param {Float64Array[]} generations */
+function compared(setup, equations, values, start, generations) {
+  const counts = readCounts(setup, equations);
+  const times = Float64Array.from(new Set([0, ...counts.series.flatMap(({ t }) => t), setup.until])).sort();
+  const states = equations.discrete ? generations : simulate(equations, values, start, times, 0).states;
+  for (const series of counts.series)
+    series.modelled = series.t.map((t) => states[series.row][equations.discrete ? t : times.indexOf(t)]);
+  return { ...counts, misfits: counts.series.map(misfit) };
+}
+
+/** @param {Job} job @param {Equations} equations */
+function picture({ setup, held, traces }, equations) {
+  const [{ states, discrete }, { start, values }] = [equations, numbersOf(equations, setup)];
+  const [times, path] = [reportTimes(equations, setup.until), new Path(states.length)];
+  const solution = within(RUN_SECONDS, () => simulate(equations, values, start, times, setup.seed, path));
+  const meanings = states.map((name) => setup.meanings.get(name) ?? "");
+  const notes = everyNote(equations, meanings, start, times, solution).map(noteInWords);
+  const rows = [times, ...solution.states].map((column) => column.slice(0, solution.reached));
+  // A run that fails is shown as far as its last row, and not up the wall where it blows up.
+  const kept = Math.max(1, path.t.findLastIndex((t) => t <= times[solution.reached - 1] * (1 + 1e-12)) + 1);
+  if (!path.t.length) path.point(0, start);
+  if (solution.failure) for (const column of [path.t, ...path.columns]) column.length = kept;
+
+  const equilibria = attempt(
+    () => findEquilibria(equations, values),
+    EQUILIBRIA_SECONDS,
+    tr("The search for equilibria was stopped at its limit of {seconds} seconds.", {
+      seconds: EQUILIBRIA_SECONDS,
+    }),
+  );
+  const counts = setup.counts.trim()
+    ? attempt(() => compared(setup, equations, values, start, solution.states))
+    : null;
+  const run = path.forDrawing(setup.log, discrete);
+  const plotter = new Plotter(setup, equations, values, run, equilibria.result?.points ?? [], {
+    held,
+    traces,
+  });
+  const plots = plotter.plots(counts?.result?.series ?? []);
+
+  const [t, ...columns] = discrete ? rows.map((column) => [...column]) : [path.t, ...path.columns];
+  const first = t.findIndex((time) => time >= setup.since);
+  return {
+    plots,
+    isOut: plotter.isOut,
+    rows,
+    notes,
+    hasFailed: Boolean(solution.failure),
+    summary:
+      first < 0 ? [] : columns.map((column) => summarise(t.slice(first), column.slice(first), discrete)),
+    events: [...path.events].map(([text, all]) => ({
+      text,
+      count: all.length,
+      times: all.slice(0, LISTED_EVENTS),
+    })),
+    equilibria: equilibria.result ?? { points: [], note: equilibria.failure },
+    counts,
+  };
+}
+
+/** While the text has a mistake, the rest works on the last that had none. @param {Job} job */
+export function work(job) {
+  const { setup, lastGood } = job;
+  const typed = attempt(() => equationsOf(setup.equations, setup.signed));
+  const equations = typed.result ?? attempt(() => equationsOf(lastGood, setup.signed)).result;
+  if (!equations) return { mistake: typed.failure, model: null, picture: null };
+  const { states, parameters, discrete, draws, delays } = equations;
+  const model = {
+    text: typed.result ? setup.equations : lastGood,
+    ...{ states, parameters, discrete, hasChance: draws.length > 0, hasDelay: delays.length > 0 },
+    wholes: wholeNames(equations),
+    added: fillIn(equations, setup.numbers),
+    latex: latex(equations),
+  };
+  const tooSlow = tr("The run was stopped at its limit of {seconds} seconds. Try a shorter one.", {
+    seconds: RUN_SECONDS,
+  });
+  const { result, failure } = attempt(() => picture(job, equations), Infinity, tooSlow);
+  return { mistake: typed.failure || failure, model, picture: result };
+}

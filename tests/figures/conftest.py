@@ -1,0 +1,44 @@
+import pytest
+
+from pestdyn import models
+from pestdyn.figures.drawing.web.bundles import STYLE_SHEET, WORKBENCH_STYLE_SHEET, runtime, workbench_script
+from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, embed
+from pestdyn.figures.drawing.web.workbench import described, link
+from pestdyn.site.workbench import workbench_html
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    """Opens a figure on a page of its own, from a folder."""
+
+    def open_figure(figure, query=""):
+        path = tmp_path / f"{figure.name}.html"
+        if not path.exists():
+            body = embed(figure, tmp_path).replace(ASSETS_TOKEN, "./")
+            head = f"<meta charset=utf-8><title>Test</title><style>{STYLE_SHEET.read_text('utf-8')}</style>"
+            path.write_text(f"<!doctype html><html lang=en>{head}{body}<script>{runtime()}</script>", "utf-8")
+        page.goto(path.as_uri() + query)
+        page.evaluate("pestdyn.ready")
+        return page
+
+    return open_figure
+
+
+@pytest.fixture
+def bench(page, tmp_path):
+    """Opens the workbench on a page of its own, from a folder, and waits for its picture."""
+    style = STYLE_SHEET.read_text("utf-8") + WORKBENCH_STYLE_SHEET.read_text("utf-8")
+    library = {name: described(models.get(name)) for name in ("logistic-prey", "ricker")}
+    head = f"<!doctype html><html lang=en><meta charset=utf-8><title>Test</title><style>{style}</style>"
+    (tmp_path / "workbench.js").write_text(workbench_script(), "utf-8")
+    (tmp_path / "workbench.html").write_text(
+        f"{head}{workbench_html(library)}<script src=workbench.js></script>", "utf-8"
+    )
+
+    def open_workbench(fragment="", **stored):
+        page.goto("about:blank")
+        page.goto(f"{tmp_path.as_uri()}/{link(stored) if stored else 'workbench.html' + fragment}")
+        page.evaluate("pestdynWorkbench.background.idle()")
+        return page
+
+    return open_workbench

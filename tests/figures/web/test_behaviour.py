@@ -222,3 +222,73 @@ def test_a_missing_recording_is_reported(show, tmp_path):
 def test_too_many_recordings_are_refused(tmp_path):
     with pytest.raises(InputError, match="the limit is 2,000"):
         embed(recorded_figure(steps=1500), tmp_path)
+
+
+def type_value(page, name, text):
+    page.get_by_label(f"Value of {name}", exact=True).fill(text)
+    page.keyboard.press("Enter")
+
+
+def drawn_run(page):
+    return page.evaluate("[...Object.values(pestdyn.figures)[0].scene.panels[0][0].channels.y]")
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("1,234", 1234), ("1,2345", 1.2345), ("4/3", 4 / 3), (" 4e0", 4)]
+)
+def test_a_typed_value_is_used_and_can_be_linked_to(text, value, show):
+    page = show(figures.get("geometric-growth"))
+    type_value(page, "lam", text)
+    page.get_by_role("button", name="Link to these settings").click()
+    page.reload()
+    page.evaluate("pestdyn.ready")
+    assert drawn_run(page) == pytest.approx(10 * value ** np.arange(13.0))
+    is_withheld = "comment is left out" in page.locator(".pestdyn-live .pestdyn-words").inner_text()
+    assert is_withheld == (value > 3)
+
+
+@pytest.mark.parametrize(
+    ("figure", "name", "text", "said"),
+    [
+        ("logistic-growth", "K", "0", "must be above 0"),
+        ("logistic-growth", "N_0", "-1", "at least 0"),
+        ("logistic-growth", "r", MARKUP, "not a number"),
+        ("noisy-moths", "seed", "2.5", "Only the slider's own values"),
+        ("noisy-moths", "scale", "9", "at most 1.5"),
+    ],
+)
+def test_an_impossible_value_is_refused(figure, name, text, said, show):
+    page = show(figures.get(figure))
+    before = settings_of(page)
+    type_value(page, name, text)
+    expect(page.locator(".pestdyn-complaint:not(:empty)")).to_contain_text(said)
+    assert settings_of(page) == before
+
+
+def test_a_kept_run_stays_until_it_is_cleared(show):
+    page, read = show(figures.get("logistic-growth")), "document.querySelector('canvas').toDataURL()"
+    type_value(page, "r", "0.3")
+    alone = page.evaluate(read)
+    type_value(page, "r", "0.9")
+    page.get_by_role("button", name="Keep this run").click()
+    type_value(page, "r", "0.3")
+    assert page.evaluate(read) != alone
+    expect(page.get_by_text("Faint:")).to_contain_text("0.9")
+    page.get_by_role("button", name="Clear the kept runs").click()
+    assert page.evaluate(read) == alone
+
+
+def test_axes_hold_still_until_the_run_is_brought_into_view(show):
+    page = show(figures.get("paradox-of-enrichment"))
+    read = "Object.values(pestdyn.figures)[0].board.panels.map(({ x, y }) => [x.high, y.high])"
+    usual, fitter = page.evaluate(read), page.get_by_role("button", name="Bring it all into view")
+    expect(fitter).to_be_hidden()
+    type_value(page, "K", "60")
+    assert page.evaluate(read) == usual
+    fitter.click()
+    (time, density), (prey, _) = page.evaluate(read)
+    assert time == usual[0][0] and 60 < density < 70 and 60 < prey < 70
+    isocline = page.evaluate("[...Object.values(pestdyn.figures)[0].scene.panels[1][1].channels.x]")
+    assert np.nanmax(isocline) == pytest.approx(60, abs=1)
+    page.get_by_role("button", name="Usual axes").click()
+    assert page.evaluate(read) == usual

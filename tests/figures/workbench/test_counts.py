@@ -1,0 +1,70 @@
+"""Counts as spreadsheets and people write them."""
+
+import pytest
+
+COUNTS = [1.5, 12, 1234.5]
+
+
+@pytest.fixture
+def read(outcome):
+    def counts_in(text, **more):
+        return outcome(equations="dN/dt = -N\ndP/dt = -P", counts=text, **more)["counts"]
+
+    return counts_in
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "day\taphids\n0\t1.5\n7\t12\n14\t1234.5\n",
+        "0\t1,5\r\n7\t12\r\n14\t1.234,5\r\n\r\n",
+        "\ufeffdía;pulgones;\n0;1,5;\n7;12;\n14;1 234,5;\n;;",
+        'day,aphids\n0,1.5\n7,12\n14,"1,234.5"',
+        'day,aphids\n0,"1,5"\n7,12\n14,"1234,5"',
+        "0  1,5\n 7 12\n14   1234,5",
+        "0, 1.5\n7, 12\n14, 1.2345E+03",
+        "Trial 3\n\nday\taphids\n0\t1.5\n3\tNA\n5\t\n7\t12\n14\t1234.5\nTotal\t1248",
+        "site\tday\taphids\nNorth\t0\t1.5\nNorth\t7\t12\nNorth\t14\t1234.5",
+        "N\tt\n1.5\t0\n12\t7\n1234.5\t14",
+        "day\t1\n0\t1.5\n7\t12\n14\t1234.5",
+        "date\tN\n2024-02-23\t1.5\n2024-03-01\t12\n2024-03-08\t1234.5",
+        "fecha;N\n23/02/2024;1,5\n01/03/2024;12\n08/03/2024;1234,5",
+        "2/23/24\t1.5\n3/1/24\t12\n3/8/24\t1234.5",
+        "year\tN\n1949\t1.5\n1956\t12\n1963\t1234.5",
+    ],
+)
+def test_the_same_counts_however_they_are_written(text, read):
+    (series,) = read(text)["result"]["series"]
+    assert (series["t"], series["counted"], series["row"]) == ([0, 7, 14], COUNTS, 0)
+
+
+def test_columns_go_to_the_states_that_they_name(read):
+    counts = read("t\tP\twasps\tmoths\n0\t1\t2\t3", meanings={"N": "Moths"})
+    assert counts["result"]["roles"] == ["t", "P", "", "N"]
+
+
+def test_one_column_is_a_count_for_each_unit_of_time(read):
+    counts = read("aphids\n1,5\n12\n1234,5")["result"]
+    assert (counts["series"][0]["t"], counts["series"][0]["counted"]) == ([0, 1, 2], COUNTS)
+    assert "No column is taken as the time" in counts["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("0\t1,250\n1\t900", "“1,250” was read as 1250"),
+        ("0\t1.250\n1\t900", "“1.250” was read as 1.25"),
+        ("0\t1,5\n1\t2.5", "decimal point and “1,5” a decimal comma"),
+        ("0\t3\n1\t<5\n2\t4", "such as “<5” could not be read"),
+        ("0\t3\n1\t-999", "negative count"),
+        ("0\t3\n99\t4", "1 row(s) fall before the run, after it"),
+        ("0\t3\n0\t4", "share a time"),
+        ("01/02/2024\t3\n01/03/2024\t4", "day before the month"),
+        ("just words", "No numbers were found"),
+        ("1\t2\n" * 2001, "limit is 2,000 rows"),
+    ],
+    ids=range(10),
+)
+def test_every_doubt_is_said(text, said, read):
+    counts = read(text)
+    assert said in (counts["failure"] or " ".join(counts["result"]["notes"]))

@@ -84,3 +84,11 @@ def test_competitors_coexist_when_each_can_invade(alpha12, alpha21, survivors):
 def test_unlimited_growth_eventually_says_so():
     with pytest.raises(RunError, match="blows up"):
         simulate(models.geometric, until=1000)
+
+
+def test_the_weeks_back_to_half_of_K_after_a_spray():
+    for survivors, weeks in ((10, 4.4), (1, 9.2), (0.1, 13.8)):
+        by_hand = np.log(100 / survivors - 1) / 0.5
+        assert by_hand == approx(weeks, abs=0.05)
+        run = simulate(models.logistic, start={"N": survivors}, until=by_hand)
+        assert run.final["N"] == approx(50, abs=0.01)

@@ -114,3 +114,9 @@ def test_the_warblers_mortality_peaks_at_two_per_cent():
 def test_the_simulated_trials_lie_on_rogerss_curve(C, T):
     drawn = figures.get("prey-depletion").scene(C=C, T=T).panels[1][2].channels
     assert drawn["y"] == approx(evaluate(ROGERS, N=drawn["x"], C=C, Th=0.04, T=T), rel=1e-5)
+
+
+def test_the_shares_eaten_by_the_two_made_up_predators():
+    offered = np.array([5, 10, 20, 40, 80, 160])
+    assert 100 * np.array([2, 4, 7, 11, 15, 19]) / offered == approx([40, 40, 35, 28, 19, 12], abs=0.5)
+    assert 100 * np.array([0.3, 1, 3, 10, 18, 23]) / offered == approx([6, 10, 15, 25, 23, 14], abs=0.5)

@@ -113,3 +113,15 @@ def test_recovery_slows_before_the_tipping_point():
     safe, brink = (models.budworm.with_values(r=r).equilibria().coexisting()[0] for r in (0.5, 0.559))
     assert brink.state["u"] / safe.state["u"] == approx(1.6, abs=0.05)
     assert safe.growth / brink.growth == approx(10, rel=0.1)
+
+
+def test_two_sprays_leave_the_budworm_on_either_side_of_its_threshold():
+    _, threshold, outbreak = budworm_roots(0.5, 10)
+    left = outbreak * np.array([0.3, 0.25])
+    assert left == approx([2.2, 1.8], abs=0.05)
+    assert left[1] < threshold < left[0]
+
+
+def test_the_eigenvalue_at_the_brink():
+    brink = models.budworm.with_values(r=0.559).equilibria().coexisting()[0]
+    assert brink.growth == approx(-0.02, abs=0.0005)

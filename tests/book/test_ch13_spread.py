@@ -167,3 +167,9 @@ def test_with_an_allee_effect_only_a_large_release_spreads():
     )
     assert small["N"][-1].max() < 0.001
     assert large.front("N", 0.5)[-1] > 8
+
+
+def test_the_working_of_the_paper_exercises():
+    assert np.mean(np.square([5, 10, 12, 18, 20, 25, 30, 41])) == approx(525, abs=0.5)
+    assert 150 * 2 * np.sqrt(0.05 * 525 / 16) == approx(380, abs=5)
+    assert np.pi * (50 * 2 * np.sqrt(0.04 * 25)) ** 2 / 10_000 == approx(3.14, abs=0.005)

@@ -139,3 +139,27 @@ def test_a_map_of_any_shape_outlines_its_stands_with_north_at_the_top():
 def test_shading_is_in_powers_of_ten_from_the_bottom_row():
     shades = powers_of_ten([[0, 0.9, 1], [20, 100, 1e4]])
     np.testing.assert_array_equal(shades, [[1.3, 2, 4], [np.nan, np.nan, 0]])
+
+
+def test_the_working_of_the_paper_exercises():
+    assert np.exp([-0.02 * 20, -0.02]) == approx([0.670, 0.9802], abs=5e-4)
+    assert np.interp(1200 / 2000, [0.2, 1], [0.05, 0.85]) == approx(0.45)
+
+
+def test_a_cell_that_is_eaten_out_peaks_in_period_five_and_empties():
+    N, K = [25], 2000
+    for _ in range(60):
+        N, K = [*N, N[-1] * np.exp(1.2 * (1 - N[-1] / K))], K - 0.2 * N[-1]
+    assert np.argmax(N) == 5 and max(N[-1], K) < 0.001
+
+
+def test_one_cell_peaks_as_the_first_wasps_arrive():
+    def first_wasps_and_peak(threshold):
+        N, P = [25], [0]
+        for _ in range(10):
+            n, f = N[-1], np.exp(-0.02 * P[-1])
+            N.append(n * np.exp(1.2 * (1 - n / 2000)) * f)
+            P.append(n * (1 - f) + 20 * (n >= threshold * 2000))
+        return np.flatnonzero(P)[0], np.argmax(N)
+
+    assert first_wasps_and_peak(0.15) == (4, 4) and first_wasps_and_peak(0.03)[0] == 2

@@ -107,3 +107,8 @@ def test_waiting_is_free_only_at_first(hedged):
     bills = [bill(**hedged, first_release=start)["total"] for start in (1, 3, 5, 7)]
     assert bills[1] < bills[0] < bills[2] / 1.9 < bills[3] / 4
     assert run(periods=40).invaded[-1] > 600
+
+
+def test_the_working_of_usually_cheaper():
+    saved = np.subtract([28, 30, 31, 33, 43], [20, 22, 24, 26, 108])
+    assert (saved[:4].mean(), saved[4]) == (7.5, -65)

@@ -10,6 +10,7 @@ from scipy import optimize
 from pestdyn import analyses
 from pestdyn.location import book_root
 from pestdyn.site.myst import prose
+from pestdyn.tables import read_table
 
 APHIDS = {"time": "fecha", "columns": {"N": "afidos"}, "scale": "log"}
 
@@ -66,3 +67,24 @@ def test_the_commands_run_as_they_are_printed(cli, tmp_path, monkeypatch):
     commands = [shlex.split(line)[3:] for line in lines if line.startswith("python -m pestdyn ")]
     monkeypatch.chdir(tmp_path)
     assert [cli(*command)[0] for command in commands] == [0] * 5
+
+
+def test_the_exercises_quote_the_files():
+    leaves = read_table(analyses.example("aphid-colony.csv")).to_frame()
+    means = leaves.groupby("Fecha")["Áfidos"].mean().round().tolist()
+    assert means[::2] == [8, 39, 180, 485, 643, 589, 536] and means[:4] == [8, 18, 39, 122]
+    counts = pd.read_csv(analyses.example("stage-counts.csv"), skiprows=1, index_col="year")
+    assert counts.loc[[2012, 2015]].to_numpy().tolist() == [[4572, 1306, 722, 102], [4624, 252, 177, 34]]
+
+
+def test_four_visits_fit_any_large_capacity():
+    days, counts = np.array([0, 3, 6, 9]), np.array([8, 18, 39, 122])
+
+    def best(K):
+        def misfit(r):
+            return np.mean((K / (1 + (K / 8 - 1) * np.exp(-r * days)) - counts) ** 2) / counts.var()
+
+        found = optimize.minimize_scalar(misfit, bounds=(0, 2))
+        return round(found.x, 2), round(1 - found.fun, 2)
+
+    assert best(100)[1] < 0.8 and best(600) == (0.32, 0.98) and best(10_000) == (0.30, 0.99)

@@ -135,3 +135,12 @@ def test_correction_durbin_watson():
     assert p_wrong < 0.05 < p_right
     assert right.durbin_watson == approx(2, abs=0.2)
     assert wrong.durbin_watson < 1 and wrong.r_squared > 0.9
+
+
+def test_the_enemies_needed_for_each_stage_can_be_worked_out_by_hand():
+    alone = 0.25 / 0.27 * 0.2 / 0.25 * 0.25 / 0.3 / 0.1
+    assert alone == approx(6.17, abs=0.005)
+    harmless = models.thrips_stages.with_values(beta1=0, beta2=0, beta3=0, beta4=0)
+    for stage, leaving in enumerate([0.27, 0.25, 0.3, 0.1], 1):
+        enemies = rest(harmless.with_values(**{f"beta{stage}": 0.05})).state["D"]
+        assert enemies == approx((alone - 1) * leaving / 0.05)

@@ -114,3 +114,8 @@ def test_a_short_trial_gives_the_wrong_answer():
     assert with_ladybirds[7] < without[7] / 2
     assert np.argmax(with_ladybirds > without + 1) == approx(30, abs=3)
     assert np.argmax(with_ladybirds.cumsum() > 1.001 * without.cumsum()) / 7 == approx(8, abs=0.5)
+
+
+def test_the_wasp_alone_keeps_208_living_aphids():
+    run = simulate(models.aphid_mummy.with_values(L=0), until=120)
+    assert run["N"] + run["Y"] == approx(208, abs=0.5)

@@ -130,3 +130,17 @@ def test_correction_sigmoid_parasitoid():
 def test_a_spray_that_kills_both_gains_nothing_at_k_of_one():
     unsprayed, sprayed = (coexistence(models.may, k=1, lam=3 * left, c=left) for left in (1, 0.7))
     assert sprayed.state["N"] == approx(unsprayed.state["N"])
+
+
+@pytest.mark.parametrize("k", [0.3, 0.6, 1])
+def test_the_exercises_rule_gives_the_negative_binomial(k):
+    m = 0.2425
+    p = [(1 + m / k) ** -k]
+    for n in range(4):
+        p.append(p[n] * (n + k) / (n + 1) * m / (m + k))
+    assert (LARVAE.mean(), LARVAE.var()) == approx((m, 0.340), abs=5e-4)
+    assert p == approx(stats.nbinom.pmf(range(5), k, k / (k + m)))
+    by_hand = np.bincount(LARVAE) @ np.log([float(f"{x:.4g}") for x in p])
+    assert by_hand == approx(stats.nbinom.logpmf(LARVAE, k, k / (k + LARVAE.mean())).sum(), abs=0.1)
+    if k == 1:
+        assert (p[0], p[1] / p[0]) == approx((0.8048, 0.1952), abs=5e-5)

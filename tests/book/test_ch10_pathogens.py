@@ -160,9 +160,15 @@ def test_calm_weather_has_two_futures():
 def test_losing_predators_releases_an_outbreak():
     def highest(a):
         calm = models.pathogen_predator.with_values(a=a, sigma=0)
-        return simulate(calm, start={"N": 0.1}, until=100)["N"].max()
+        return simulate(calm, start={"N": 0.1}, until=120)["N"].max()
 
-    assert highest(0.85) < 1 < highest(0.8)
+    assert highest(0.84) < 1 < highest(0.83)
+
+
+def test_the_real_climb_in_the_exercise():
+    density = data.larch_budmoth().set_index("year")["density"]
+    assert (density[1949], density[1954]) == approx((0.018, 332), rel=1e-3)
+    assert np.log(332 / 0.018) / 5 == approx(1.96, abs=0.005)
 
 
 def test_a_mild_strain_leaves_fewest_hosts():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from pestdyn import figures, models, simulate
+from pestdyn import Model, Parameter, State, figures, models, simulate
 from pestdyn.models.staged import briggs, red_scale
 
 
@@ -169,3 +169,53 @@ def test_the_early_attacker_also_wins_when_the_mealybugs_stages_are_fixed(a):
     late = mealybug.with_start(P=0, J=0, Q=1 / a, JQ=1 / a).at_equilibrium().start
     assert (early["E"], late["L"]) == approx((2 / a, 2 / a))
     assert sum(late[stage] for stage in "ELA") > 3 * sum(early[stage] for stage in "ELA")
+
+
+def belts_by_hand(model, attacked):
+    """The exercises' working: loss rate, births, hatching, eggs, larvae and adults with one parasitoid."""
+    p = SimpleNamespace(**model.values)
+    z = p.dE + (np.log(p.rho) - p.dE * p.TE - p.dL * p.TL) / p.TE
+    losses = np.array([z, p.dL] if attacked == "E" else [p.dE, z])
+    entering = np.array([1, np.exp(-losses[0] * p.TE)])
+    held = entering * (1 - np.exp(-losses * [p.TE, p.TL])) / losses
+    births = p.dP * np.exp(p.dJ * p.TJ) / (p.a * held[0] if attacked == "E" else p.aQ * held[1])
+    return z, *(births * entering), *(births * held), births / (p.rho * p.dA)
+
+
+def test_briggss_two_parasitoids_by_hand():
+    egg, larval = belts_by_hand(briggs, "E"), belts_by_hand(briggs, "L")
+    assert egg == approx((6.89, 59.3, 1.89, 8.33, 0.92, 18.0), rel=0.005)
+    assert larval == approx((6.89, 31.2, 29.6, 15.2, 4.16, 9.4), rel=0.005)
+    rest = briggs.with_start(P=0, J=0, Q=3, JQ=10, L=4).at_equilibrium().start
+    assert [rest[stage] for stage in "ELA"] == approx(larval[3:], rel=0.01)
+
+
+def test_the_mealybugs_belts_by_hand():
+    mealybug = briggs.with_values(
+        TE=2, TL=2, TJ=1, rho=5 / 0.15, dA=0.15, dJ=np.log(2), dP=1, a=0.02, aQ=0.02
+    )
+    early, late = belts_by_hand(mealybug, "E"), belts_by_hand(mealybug, "L")
+    assert early[0] == approx(1.65, abs=0.005)
+    assert early[1:] == approx((172, 6, 100, 11, 34), abs=0.5)
+    assert late[1:] == approx((210, 172, 380, 100, 42), abs=0.5)
+    assert (sum(early[3:]), sum(late[3:])) == approx((146, 522), abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("d", "delay", "low", "high"), [(0.1, 0.4, 6.79, 6.79), (1, 0.4, 2.1, 39), (0.1, 4, 5.1, 10.3)]
+)
+def test_the_swings_of_briggss_model_as_delay_equations(d, delay, low, high):
+    delayed = Model(
+        "briggs-delays",
+        """
+        R = 33*d*A
+        M = 33*d*A(t - 0.5)*exp(-0.05 - 0.5*P(t - 0.25))
+        dE/dt = R - (0.1 + P)*E - M
+        dA/dt = 33*d*A(t - 1)*exp(-0.1 - 0.5*P(t - 0.75)) - d*A
+        dP/dt = E(t - T)*P(t - T)*exp(-0.1*T) - 8*P
+        """,
+        states={"E": State(8, "eggs"), "A": State(18, "adults"), "P": State(6, "parasitoids")},
+        parameters={"d": Parameter(d, "death rate"), "T": Parameter(delay, "development")},
+    )
+    late = simulate(delayed, until=100, points=3001).since(70)["P"]
+    assert (late.min(), late.max()) == approx((low, high), rel=0.03)

@@ -1,5 +1,6 @@
 """Rules that hold for every chapter."""
 
+import ast
 import json
 import re
 from pathlib import Path
@@ -32,6 +33,36 @@ def test_five_or_more_exercises_have_solutions_that_run(path):
     assert sum("<code>" in solution for solution in solutions.values()) >= 5
 
 
+def exercises_of(path):
+    """What each exercise needs, and its solution with its code."""
+    text = "\n".join(cell["source"] for cell in cells_of(path.read_text("utf-8")))
+    return re.findall(r"\{exercise\}[^\n]*\n:label: \S+\n(?::class: (\w+))?(.*?)\{solution-end\}", text, re.S)
+
+
+@every_chapter
+def test_exercises_say_what_they_need_and_three_need_no_python(path):
+    exercises = exercises_of(path)
+    assert {needs for needs, _ in exercises} <= {"paper", "workbench", "python"}
+    assert sum(needs != "python" for needs, _ in exercises) >= 3
+    assert all("workbench(" in solution for needs, solution in exercises if needs == "workbench")
+
+
+def test_two_thirds_of_the_exercises_need_no_python():
+    needs = [needs for path in chapter_files() for needs, _ in exercises_of(path)]
+    assert 3 * needs.count("python") <= len(needs)
+
+
+@every_chapter
+def test_no_right_answer_is_typed(path):
+    online = [
+        c["source"] for c in cells_of(path.read_text("utf-8")) if "online" in c["metadata"].get("tags", ())
+    ]
+    calls = [node for source in online for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)]
+    answers = [call.args[1] for call in calls if ast.unparse(call.func).startswith("ask_")]
+    assert len(answers) >= 5
+    assert all(any(isinstance(node, ast.Name) for node in ast.walk(answer)) for answer in answers)
+
+
 @every_chapter
 def test_each_correction_has_a_test(path):
     tests = "".join(file.read_text("utf-8") for file in Path(__file__).parent.glob("test_*.py"))
@@ -52,7 +83,9 @@ def test_the_plain_notebook_has_no_myst_left(path):
 def test_run_all_runs_the_lesson_and_no_solution(path):
     lesson, solutions, is_solution = [], [], False
     for cell in cells_of(path.read_text("utf-8")):
-        if cell["cell_type"] == "code":
+        if "online" in cell["metadata"].get("tags", ()):
+            assert is_solution
+        elif cell["cell_type"] == "code":
             (solutions if is_solution else lesson).append(cell)
         elif marks := re.findall(r"\{solution-(start|end)\}", cell["source"]):
             is_solution = marks[-1] == "start"

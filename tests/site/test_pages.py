@@ -17,6 +17,7 @@ from pestdyn.site.myst import corrections
 PAGES = sorted(path.stem for path in (book_root() / "book").iterdir() if path.suffix in (".ipynb", ".md"))
 SETTLE = """async () => {
   await pestdyn.ready;
+  await window.pestdynWorkbench?.background.idle();
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;
   document.querySelectorAll("article .toggle-hidden").forEach((box) => box.classList.remove("toggle-hidden"));
@@ -72,7 +73,7 @@ def test_a_page_on_a_phone(name, page, site, site_url):
         assert sum(len(gzip.compress(file.read_bytes(), 6)) for file in files) < 1_500_000
 
 
-@pytest.mark.parametrize("name", ["index", "01-growth", "gallery", "corrections"])
+@pytest.mark.parametrize("name", ["index", "01-growth", "workbench", "gallery", "corrections"])
 def test_the_dark_theme_from_a_folder(name, page, site):
     page.emulate_media(color_scheme="dark")
     page.goto((site / "book" / f"{name}.html").as_uri())
@@ -168,3 +169,73 @@ def test_each_figures_code_is_folded_under_it(path, site):
         assert picture.select(f"#figure-{name} .pestdyn-credit")[0].get_text()
         assert fold.name == "details" and not fold.has_attr("open")
         assert f'"{name}"' in fold.pre.get_text()
+
+
+def test_the_workbench_by_keyboard_from_a_folder(page, site, language):
+    page.goto((site / "book" / "workbench.html").as_uri())
+    box = page.locator("#workbench-equations")
+    box.press("ControlOrMeta+a")
+    page.keyboard.type("dx/dt = a*(7 - x")
+    expect(page.locator("#workbench-mistake")).to_contain_text(
+        "bracket" if language == "en" else "paréntesis"
+    )
+    page.keyboard.type(")")
+    expect(page.locator(".pestdyn-editor mjx-assistive-mml")).to_have_text("dxdt=a(7−x)")
+    for key in ("Tab", "Tab", "Home"):
+        page.keyboard.press(key)
+    expect(page.locator(".pestdyn-words")).to_contain_text("x = 2.")
+    page.locator(".pestdyn-twin").click()
+    expect(box).to_have_value("dx/dt = a*(7 - x)")
+    expect(page.locator(".pestdyn-words")).to_contain_text("x = 2.")
+    page.evaluate(SETTLE)
+
+
+def test_every_link_to_the_workbench_opens_ready(page, whole_site):
+    links = [
+        a["href"]
+        for path in whole_site.glob("book/*.html")
+        for a in soup_of(path).select(".pestdyn-opening a")
+    ]
+    page.goto((whole_site / "book" / "workbench.html").as_uri())
+    troubles = page.evaluate(
+        """async (links) => {
+          const troubles = [];
+          for (const link of links) {
+            history.replaceState(null, "", link);
+            pestdynWorkbench.openLink();
+            await pestdynWorkbench.background.idle();
+            const { shown, linkNotice, editor } = pestdynWorkbench;
+            const said = linkNotice.textContent + editor.mistake.textContent + editor.news.textContent;
+            if (said || !shown || shown.picture.counts?.failure) troubles.push([said, editor.box.value]);
+          }
+          return troubles;
+        }""",
+        links,
+    )
+    assert len(links) > 30 and troubles == []
+
+
+def test_answers_are_checked_before_the_solution_is_unfolded(page, site, language):
+    page.goto((site / "book" / "06-predator-prey.html").as_uri())
+    choice, number = page.locator("#ex-which-predator form").all()
+    for option, is_right in ((0, False), (1, True)):
+        choice.get_by_role("radio").nth(option).check()
+        choice.get_by_role("button").click()
+        assert choice.locator("output.pestdyn-right").count() == is_right
+    for typed, is_right in (("2.22", False), ("0,95", True), ("20/21", True), ("1", False), ("one", False)):
+        number.get_by_role("textbox").fill(typed)
+        page.keyboard.press("Enter")
+        assert number.locator("output.pestdyn-right").count() == is_right
+    page.evaluate(SETTLE)
+
+
+@pytest.mark.parametrize("path", chapter_files(), ids=lambda path: path.stem)
+def test_exercises_hold_their_forms_and_figures_are_numbered(path, site):
+    soup = soup_of(site / "book" / f"{path.stem}.html")
+    assert len(soup.select("div.exercise .pestdyn-needs")) == len(soup.select("div.exercise")) > 0
+    assert len(soup.select("div.exercise form")) == len(soup.select("article form")) > 0
+    assert all(float(form["data-within"]) >= 0 for form in soup.select("form[data-within]"))
+    titles = [title.get_text() for title in soup.select(".tag_figure figcaption strong:first-child")]
+    assert [title.split()[1] for title in titles] == [
+        f"{int(path.name[:2])}.{k + 1}." for k in range(len(titles))
+    ]

@@ -36,7 +36,7 @@ def ask_number(question: str, right: float, *, within: float | None = None, perc
     scale = 100 if percent else 1
     value = scale * finite_number("The right answer", right)
     usual = 0 if isinstance(right, Integral) else USUAL_TOLERANCE * abs(value)
-    slack = usual if within is None else scale * within
+    slack = usual if within is None else scale * finite_number("The tolerance", within)
     box = f'<input type="text" name="answer" autocomplete="off">{" %" * percent}'
     data = f'data-right="{value!r}" data-within="{slack!r}"{" data-percent" * percent}'
     _show(_form(data, f"<label>{escape(question)} <span>{box}</span></label>"), f"{question} {value:.3g}")

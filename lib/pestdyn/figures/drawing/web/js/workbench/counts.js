@@ -6,6 +6,16 @@ import { formatNumber } from "../numbers.js";
 import { tr } from "../words.js";
 import { holdOnly, labelled, menu, numberField, part, row, table } from "./fields.js";
 
+/** For under the plot, where it can be watched while a slider moves. @param {Picture} picture */
+export function misfitInWords({ counts }) {
+  const { series = [], misfits = [], notes = [] } = counts?.result ?? {};
+  const each = series
+    .slice(0, 4)
+    .map(({ name, t }, k) => `${name} ${formatNumber(t.length ? misfits[k].squares : NaN, 4)}`);
+  const sentence = each.length ? tr("Sum of squares: {misfits}.", { misfits: each.join("; ") }) : "";
+  return counts?.failure || notes.length ? `${sentence} ${tr("See the note under your counts.")}` : sentence;
+}
+
 export class Counts {
   /** @param {Change} change */
   constructor(change) {

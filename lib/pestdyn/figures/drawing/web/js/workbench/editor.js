@@ -68,6 +68,10 @@ export class Editor {
 
   /** @param {string} text */
   fill(text) {
+    this.root.classList.toggle(
+      "pestdyn-wide",
+      text.split("\n", 50).some((line) => line.length > 55),
+    );
     this.box.value = text;
     this.resize();
   }
@@ -90,7 +94,12 @@ export class Editor {
       this.maths.textContent = isShort
         ? this.latex && `\\[${this.latex}\\]`
         : tr("These equations are too long to typeset.");
+      this.maths.style.fontSize = "";
       if (isShort) await engine.typesetPromise([this.maths]);
+      // MathJax cannot break a line, so a long one is made smaller, as far as it stays legible.
+      const { clientWidth, scrollWidth } = this.maths;
+      if (scrollWidth > clientWidth)
+        this.maths.style.fontSize = `${Math.max(0.65, (0.88 * clientWidth) / scrollWidth)}rem`;
     }, PAUSE_MS);
   }
 }

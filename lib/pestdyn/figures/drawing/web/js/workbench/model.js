@@ -1,9 +1,11 @@
 /** The model that a setup describes, within the workbench's limits. */
 /** @import {Equations} from "../language/equations.js" */
 /** @import {Setup} from "./setup.js" */
+import { withoutChance } from "../language/calculus.js";
+import { derivative } from "../language/derivatives.js";
 import { readEquations } from "../language/equations.js";
 import { linesOf } from "../language/names.js";
-import { namesIn, partsOf } from "../language/trees.js";
+import { isNumber, namesIn, partsOf } from "../language/trees.js";
 import { evenlySpaced, formatNumber } from "../numbers.js";
 import { InputError, tr } from "../words.js";
 import { MAX_GENERATIONS } from "./setup.js";
@@ -80,6 +82,18 @@ export function numbersOf({ states, parameters, signed }, { numbers }) {
 export function wholeNames({ states, rules, discrete, hasCounts }) {
   const times = namesIn(...rules.flatMap(({ timed, timing }) => (timed && discrete ? timing : [])));
   return [...times, ...(hasCounts ? states : [])];
+}
+
+/** The states that only add something up, and that no other reads. @param {Equations} equations */
+export function tallies({ states, formulas, discrete }) {
+  return states.filter((state, row) => {
+    const others = formulas.filter((_, other) => other !== row);
+    return (
+      others.length &&
+      !namesIn(...others).includes(state) &&
+      isNumber(derivative(withoutChance(formulas[row]), state), Number(discrete))
+    );
+  });
 }
 
 /** The times that Python's simulate reports. @param {Equations} equations @param {number} until */

@@ -15,7 +15,7 @@ import { extent, formatNumber } from "../numbers.js";
 import { reasonOf, tr } from "../words.js";
 import { Background } from "./background.js";
 import { Bifurcation } from "./bifurcation.js";
-import { Counts } from "./counts.js";
+import { Counts, misfitInWords } from "./counts.js";
 import { Editor, isAnEdit } from "./editor.js";
 import { labelled, menu, row } from "./fields.js";
 import { fragmentOf, storedIn } from "./link.js";
@@ -279,6 +279,7 @@ export class Workbench {
       .map((name, i) => `${name} = ${formatNumber(Number(picture.rows[i + 1].at(-1)), 4)}`);
     const said = [
       !picture.hasFailed && tr("At the end, {values}.", { values: ending.join(", ") }),
+      misfitInWords(picture),
       ...picture.notes,
     ];
     say(

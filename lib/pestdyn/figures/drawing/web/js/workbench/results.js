@@ -8,6 +8,8 @@ import { quoted, tr } from "../words.js";
 import { numberField, part, row, table } from "./fields.js";
 import { MAX_TIME } from "./setup.js";
 
+const formatTime = (/** @type {number} */ t) => formatNumber(t, t < 1e4 ? 4 : 7);
+
 /** @param {Complex[]} eigenvalues */
 function spectrum(eigenvalues) {
   const shown = eigenvalues.filter(([, im]) => im >= 0);
@@ -19,7 +21,7 @@ function spectrum(eigenvalues) {
 
 /** @param {Picture["events"][number]} event */
 function happened({ text, count, times }) {
-  const list = times.map((t) => formatNumber(t, 4)).join("; ") + (count > times.length ? "; …" : "");
+  const list = times.map(formatTime).join("; ") + (count > times.length ? "; …" : "");
   return element(
     "li",
     {},
@@ -47,9 +49,9 @@ export class Results {
   }
 
   /** @param {Setup} setup @param {Recognised} model @param {Picture} picture */
-  show(setup, { states, discrete, hasDelay }, { rows, summary, events, equilibria }) {
+  show(setup, { states, discrete, hasDelay, hasChance, tallies }, { rows, summary, events, equilibria }) {
     const timed = (/** @type {number[]} */ [value, t]) =>
-      `${formatNumber(value, 4)} (t\xa0=\xa0${formatNumber(t, 4)})`;
+      `${formatNumber(value, 4)} (t\xa0=\xa0${formatTime(t)})`;
     const end = formatNumber(rows[0][rows[0].length - 1], 6);
     this.since.show(setup.since);
     this.summary.show(
@@ -70,7 +72,14 @@ export class Results {
         formatNumber(gap, 4),
       ]),
     );
-    say(this.remark, summary.length ? "" : tr("The run ends before the summary begins."));
+    say(
+      this.remark,
+      summary.length
+        ? hasChance
+          ? tr("Every peak counts here, even a small one that is only chance.")
+          : ""
+        : tr("The run ends before the summary begins."),
+    );
     this.events.replaceChildren(...events.map(happened));
 
     const { points, note } = equilibria;
@@ -94,6 +103,11 @@ export class Results {
         hasDelay &&
         tr("With a delay there are endless eigenvalues, and only the leading ones are given."),
       note,
+      tallies.length &&
+        tr(
+          "{names}: a running total is not at rest while it grows. Take its line out to see the other states' equilibria.",
+          { names: tallies.join(", ") },
+        ),
     ];
     say(this.note, notes.filter(Boolean).join(" "));
   }

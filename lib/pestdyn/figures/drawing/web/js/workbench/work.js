@@ -10,7 +10,7 @@ import { latex } from "../language/notation.js";
 import { everyNote, noteInWords, simulate } from "../solving/simulation.js";
 import { InputError, tr } from "../words.js";
 import { misfit, readCounts } from "./misfit.js";
-import { equationsOf, fillIn, numbersOf, reportTimes, wholeNames } from "./model.js";
+import { equationsOf, fillIn, numbersOf, reportTimes, tallies, wholeNames } from "./model.js";
 import { Path, summarise } from "./path.js";
 import { Plotter } from "./plots.js";
 
@@ -98,6 +98,7 @@ export function work(job) {
   const model = {
     text: typed.result ? setup.equations : lastGood,
     ...{ states, parameters, discrete, hasChance: draws.length > 0, hasDelay: delays.length > 0 },
+    tallies: attempt(() => tallies(equations)).result ?? [],
     wholes: wholeNames(equations),
     added: fillIn(equations, setup.numbers),
     latex: latex(equations),

@@ -61,7 +61,7 @@ _FIGURE_ARGUMENTS = {
     "Parameter": (1, 2),
 }
 _MARKER = re.compile(r"# *(noqa|type:|fmt:|(BEGIN |END )?SOLUTION)")
-_EQUATION = re.compile(r"/dt *=|\[t\+1\] *=")
+_EQUATION = re.compile(r"/dt *=|\[t\+1\] *=|^\s*(at|every|when) [^:]*: *\w+ =")
 
 
 def reword_markdown(text: str, reword: Reword) -> str:

@@ -156,6 +156,12 @@ AWKWARD = {
     "hutchinson": ("dN/dt = N*(1 - N(t - 1.7)/10)", {}, 60),
     "blowflies": ("born = 8*N*exp(-N/600)\ndN/dt = born(t - 14.8) - 0.27*N", {"N": 100}, 150),
     "two-delays": ("dN/dt = N*(1 - N(t - 0.5)/9 - P/2)\ndP/dt = 0.2*N(t - 1)*P(t - 1) - P/2", {}, 40),
+    "stages": (
+        "M = 33*A(t - 0.5)*exp(-0.05 - P(t - 0.25)/2)\ndE/dt = 33*A - (0.1 + P)*E - M\n"
+        "dA/dt = 33*A(t - 1)*exp(-0.1 - P(t - 0.75)/2) - A\ndP/dt = 0.96*E(t - 0.4)*P(t - 0.4) - 8*P",
+        {"E": 8, "A": 2, "P": 6},
+        10,
+    ),
     "long-lag": ("N[t+1] = N*exp(0.05*(1 - N[t-40]/9))", {}, 300),
     "ages": ("A[t+1] = 5*C/(1 + C)\nB[t+1] = A/2\nC[t+1] = B", {}, 30),
     "a-line": ("dS/dt = -0.3*S*I\ndI/dt = 0.3*S*I - I\ndR/dt = I", {"S": 9, "R": 0}, 20),

@@ -83,6 +83,7 @@ export function leadingRoots(now, every) {
   }
 
   const candidates = eigenvalues(matrix).sort((a, b) => b[0] - a[0]);
+  if (candidates.some(([re]) => Number.isNaN(re))) return null;
   const leading = candidates.find((z) => z[0] * longest > -300 && isARoot(z));
   return !leading ? null : leading[1] ? [leading, [leading[0], -leading[1]]] : [leading];
 }

@@ -61,20 +61,29 @@ class Matrix {
   /**
    * Turns rows and columns k and k + 1 of a block by the rotation that takes (x, y) to (r, 0).
    * @param {number} k @param {Complex} x @param {Complex} y @param {number} first @param {number} last
+   * @param {number} left Columns before this, and rows after `lowest`, hold only zeros there. @param {number} lowest
    */
-  rotate(k, x, y, first, last) {
+  rotate(k, x, y, first, last, left, lowest) {
     if (!(y[0] || y[1])) return;
     const [{ re, im }, length] = [this, Math.hypot(...x, ...y)];
     const [a, b, c, d] = [...x, ...y].map((part) => part / length);
-    for (let j = first; j <= last; j++) {
-      const [p, q, r, s] = [re[k][j], im[k][j], re[k + 1][j], im[k + 1][j]];
-      re[k][j] = a * p + b * q + c * r + d * s;
-      im[k][j] = a * q - b * p + c * s - d * r;
-      re[k + 1][j] = a * r - b * s - c * p + d * q;
-      im[k + 1][j] = a * s + b * r - c * q - d * p;
+    const [upperRe, upperIm, lowerRe, lowerIm] = [re[k], im[k], re[k + 1], im[k + 1]];
+    for (let j = left; j <= last; j++) {
+      const p = upperRe[j],
+        q = upperIm[j],
+        r = lowerRe[j],
+        s = lowerIm[j];
+      upperRe[j] = a * p + b * q + c * r + d * s;
+      upperIm[j] = a * q - b * p + c * s - d * r;
+      lowerRe[j] = a * r - b * s - c * p + d * q;
+      lowerIm[j] = a * s + b * r - c * q - d * p;
     }
-    for (let i = first; i <= last; i++) {
-      const [p, q, r, s] = [re[i][k], im[i][k], re[i][k + 1], im[i][k + 1]];
+    if (left < k) lowerRe[left] = lowerIm[left] = 0;
+    for (let i = first; i <= lowest; i++) {
+      const p = re[i][k],
+        q = im[i][k],
+        r = re[i][k + 1],
+        s = im[i][k + 1];
       re[i][k] = a * p - b * q + c * r - d * s;
       im[i][k] = a * q + b * p + c * s + d * r;
       re[i][k + 1] = a * r + b * s - c * p - d * q;
@@ -87,11 +96,14 @@ class Matrix {
     let last = this.re.length - 1;
     if (last > 1) this.balance();
     for (let j = 0; j < last; j++, checkClock())
-      for (let i = last; i > j + 1; i--) this.rotate(i - 1, this.at(i - 1, j), this.at(i, j), 0, last);
+      for (let i = last; i > j + 1; i--)
+        this.rotate(i - 1, this.at(i - 1, j), this.at(i, j), 0, last, j, last);
     const found = [];
     for (let iteration = 1; last >= 0; iteration++, checkClock()) {
+      // Repeated eigenvalues leave rounding errors below the diagonal that no further step removes.
+      const slack = Number.EPSILON * 10 ** Math.min(6, Math.floor(iteration / 8));
       const isJoined = (/** @type {number} */ k) =>
-        this.size(k, k - 1) > 1e-16 * (this.size(k, k) + this.size(k - 1, k - 1)) + 1e-300;
+        this.size(k, k - 1) > slack * (this.size(k, k) + this.size(k - 1, k - 1)) + 1e-300;
       let first = last;
       while (first > 0 && isJoined(first)) first--;
       const corner = [last - 1, last];
@@ -107,9 +119,9 @@ class Matrix {
       // An odd shift now and then breaks the symmetry of a cycle of ages.
       const [re, im] = pair[1].map((part) => part + (iteration % 10 ? 0 : 0.75 * this.size(last, last - 1)));
       const [x, y] = this.at(first, first);
-      this.rotate(first, [x - re, y - im], this.at(first + 1, first), first, last);
+      this.rotate(first, [x - re, y - im], this.at(first + 1, first), first, last, first, first + 2);
       for (let k = first + 1; k < last; k++)
-        this.rotate(k, this.at(k, k - 1), this.at(k + 1, k - 1), first, last);
+        this.rotate(k, this.at(k, k - 1), this.at(k + 1, k - 1), first, last, k - 1, Math.min(k + 2, last));
     }
     return found;
   }

@@ -11,7 +11,19 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.integrate import solve_ivp
 
-from pestdyn import Parameter, Stage, StageModel, bifurcation, figures, lyapunov, models, simulate, sweep
+from pestdyn import (
+    Model,
+    Parameter,
+    Stage,
+    StageModel,
+    State,
+    bifurcation,
+    figures,
+    lyapunov,
+    models,
+    simulate,
+    sweep,
+)
 from pestdyn.analyses.own_model import chosen_model
 from pestdyn.dynamics.language.derivatives import derivative
 from pestdyn.dynamics.language.formulas import FUNCTIONS, evaluate
@@ -248,3 +260,13 @@ def test_runs_agree_with_restarting_solve_ivp(own_model, rates, gap, threshold):
         run = simulate(own_model(text, dict(list(starts.items())[::order])), until=6)
         assert [event.time for event in run.events] == approx(times[:-1], rel=1e-6)
         assert run.array[-1, ::order] == approx(y, rel=1e-6, abs=1e-10)
+
+
+def test_a_steep_sigmoid_does_not_blow_up():
+    model = Model("switch", "dN/dt = 1/(1 + exp(-200*(t - 5)))", states={"N": State(0, "N")})
+    assert simulate(model, until=10).final["N"] == pytest.approx(5)
+
+
+def test_a_draw_that_is_read_twice_is_one_draw():
+    model = Model("coin", "x[t+1] = sign(noise(1))", states={"x": State(1, "x", signed=True)})
+    assert set(simulate(model, until=200)["x"]) == {-1, 1}

@@ -162,6 +162,7 @@ AWKWARD = {
         {"E": 8, "A": 2, "P": 6},
         10,
     ),
+    "pendulum": ("dx/dt = v\ndv/dt = -sin(x) - v/10 - x/9", {"x": 3, "v": 0}, 20),
     "long-lag": ("N[t+1] = N*exp(0.05*(1 - N[t-40]/9))", {}, 300),
     "ages": ("A[t+1] = 5*C/(1 + C)\nB[t+1] = A/2\nC[t+1] = B", {}, 30),
     "a-line": ("dS/dt = -0.3*S*I\ndI/dt = 0.3*S*I - I\ndR/dt = I", {"S": 9, "R": 0}, 20),
@@ -246,6 +247,27 @@ def test_the_draws_are_numpys(seed, engine):
     theirs = engine.evaluate("(seed) => engine.normalDraws(seed, 20000).slice(0, 20000).join()", seed)
     ours = np.random.default_rng(seed).standard_normal(20000)
     assert np.abs(np.array(theirs.split(","), dtype=float) - ours).max() < 1e-13
+
+
+def test_equilibria_that_repeat_without_end_are_not_taken_for_a_line(outcome):
+    model = with_every_name("dx/dt = v\ndv/dt = -sin(x) - v/10", signed=("x", "v"))
+    theirs = outcome(**described(model))["equilibria"]
+    ours = [(point.state["x"], point.description) for point in model.equilibria()]
+    for found in (ours, [(point["state"][0], point["description"]) for point in theirs["points"]]):
+        kinds = {round(x / math.pi, 6): description for x, description in found}
+        assert [kinds[turns] for turns in (-1, 0, 1)] == [
+            "unstable saddle",
+            "stable focus",
+            "unstable saddle",
+        ]
+    assert theirs["note"] == model.equilibria().note
+    assert theirs["note"].startswith("With a sine")
+
+
+@pytest.mark.parametrize(("r", "is_warned"), [(2.5, False), (3, True)])
+def test_a_chaotic_run_is_pointed_out(r, is_warned, outcome):
+    notes = outcome(**described(models.ricker.with_values(r=r)), until=300)["notes"]
+    assert any("as in chaos" in note for note in notes) == is_warned
 
 
 def test_eigenvalues_of_random_matrices_in_odd_units(engine):

@@ -38,15 +38,25 @@ def test_the_same_counts_however_they_are_written(text, read):
     assert (series["t"], series["counted"], series["row"]) == ([0, 7, 14], COUNTS, 0)
 
 
-def test_columns_go_to_the_states_that_they_name(read):
-    counts = read("t\tP\twasps\tmoths\n0\t1\t2\t3", meanings={"N": "Moths"})
-    assert counts["result"]["roles"] == ["t", "P", "", "N"]
+@pytest.mark.parametrize(
+    ("headings", "roles"),
+    [
+        ("t;P;flies;moths", ["t", "P", "", "N"]),
+        ("week;wasp;moths;\n(wk);(a plant);(a plant);", ["t", "P", "N", ""]),
+        ("week;N;SE;rain", ["t", "N", "", ""]),
+        ("plot;week;rep;count", ["", "t", "", "N"]),
+        (";t;N;P", ["", "t", "N", "P"]),
+    ],
+)
+def test_columns_go_to_the_states_that_they_name(headings, roles, read):
+    counts = read(f"{headings}\n0;1;2;3\n1;2;3;4", meanings={"N": "Moths", "P": "wasps"})
+    assert counts["result"]["roles"] == roles
 
 
 def test_one_column_is_a_count_for_each_unit_of_time(read):
     counts = read("aphids\n1,5\n12\n1234,5")["result"]
     assert (counts["series"][0]["t"], counts["series"][0]["counted"]) == ([0, 1, 2], COUNTS)
-    assert "No column is taken as the time" in counts["notes"][0]
+    assert "No column is taken as the time" in counts["notes"][-1]
 
 
 @pytest.mark.parametrize(
@@ -60,10 +70,13 @@ def test_one_column_is_a_count_for_each_unit_of_time(read):
         ("0\t3\n99\t4", "1 row(s) fall before the run, after it"),
         ("0\t3\n0\t4", "share a time"),
         ("01/02/2024\t3\n01/03/2024\t4", "day before the month"),
+        ("t\ta\tb\n0\t1\t2", "check them: “a”: N; “b”: P"),
+        ("t,species,count\n0,N,1\n0,P,2", "may differ in “species”"),
+        ("t\tN\n0\t12%\n1\t8%", "such as “12%”"),
         ("just words", "No numbers were found"),
         ("1\t2\n" * 2001, "limit is 2,000 rows"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_every_doubt_is_said(text, said, read):
     counts = read(text)

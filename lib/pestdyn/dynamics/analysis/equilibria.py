@@ -11,7 +11,7 @@ import numpy as np
 
 from pestdyn.display import html_table, text_table
 from pestdyn.dynamics.analysis.delays import leading_roots
-from pestdyn.dynamics.analysis.roots import checking_formulas, find_roots
+from pestdyn.dynamics.analysis.roots import angles, checking_formulas, find_roots
 from pestdyn.dynamics.language.calculus import array_function, at_rest, jacobian, memory
 from pestdyn.dynamics.language.derivatives import derivative
 from pestdyn.dynamics.language.equations import Equations
@@ -194,6 +194,8 @@ def _cautions(equations: Equations) -> list[str]:
     notes = [tr("Events are left out: these are the equilibria between them.")] if equations.rules else []
     if equations.has_counts:
         notes.append(tr("Each poisson and binomial is replaced by its mean."))
+    if angles(equations):
+        notes.append(tr("With a sine or cosine of a state, there may be more equilibria than these."))
     if "jump" in thresholds(equations):
         notes.append(
             tr(

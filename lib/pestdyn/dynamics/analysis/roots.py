@@ -15,7 +15,7 @@ import numpy as np
 from pestdyn.dynamics.language.calculus import array_function, at_rest, balance
 from pestdyn.dynamics.language.derivatives import derivative, magnitude
 from pestdyn.dynamics.language.equations import Equations
-from pestdyn.dynamics.language.formulas import Array, parse
+from pestdyn.dynamics.language.formulas import Array, names_in, parse
 from pestdyn.errors import InputError
 
 MAX_STATES = 10
@@ -27,6 +27,9 @@ SAME_ROOT = 1e-5
 SINGULAR = 1e-12
 # A signed state this near zero is zero.
 TINY = 1e-13
+# Past this angle a sine has lost its digits, and seems to be zero wherever it is looked at.
+WIDEST_ANGLE = 1e3
+MOST_REPEATS = 12
 _PRIMES = np.array([2, 3, 5, 7, 11, 13, 17, 19, 23, 29])
 
 
@@ -51,6 +54,15 @@ def checking_formulas(equations: Equations) -> tuple[str, ...]:
     ]
     balances = (balance(equations, state) for state in equations.states)
     return (*changes, *map(magnitude, changes), *map(magnitude, balances))
+
+
+@lru_cache(maxsize=512)
+def angles(equations: Equations) -> tuple[str, ...]:
+    """What each sin and cos of a state is taken of. Those can repeat an equilibrium without end."""
+    trees = (parse(at_rest(equations.formulas[state])) for state in equations.states)
+    calls = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call))
+    inside = (call.args[0] for call in calls if ast.unparse(call.func) in ("sin", "cos"))
+    return tuple(ast.unparse(tree) for tree in inside if names_in(tree) & set(equations.states))
 
 
 def scatter(equations: Equations) -> Array:
@@ -83,6 +95,7 @@ class _Search:
         self._newton, self._checks = (
             array_function(of(equations), names) for of in (newton_formulas, checking_formulas)
         )
+        self._angles = array_function(("0", *angles(equations)), names)
         self.signed = np.array([state in equations.signed for state in equations.states])
         self.scatter = scatter(equations)
         self.faces = np.array(
@@ -103,6 +116,9 @@ class _Search:
         """The greatest change in any state, as a share of its terms."""
         changes, sizes, _ = self.checks(points)
         return np.asarray(np.where(changes == 0, 0, np.abs(changes) / sizes).max(axis=1))
+
+    def angle(self, points: Array) -> Array:
+        return np.asarray(np.abs(self._angles(*points.T, *self._constants)).max(axis=1))
 
     def starts(self, logs: Array) -> Array:
         """These densities on each face where the absent populations could stay absent."""
@@ -152,7 +168,7 @@ class _Search:
     def verified(self, points: Array) -> Array:
         """Those at which every equation balances, an absent population's too."""
         points = np.where(self.signed & (np.abs(points) < 100 * TINY), 0, points)
-        return points[self.unrest(points) <= CONVERGED]
+        return points[(self.unrest(points) <= CONVERGED) & ~(self.angle(points) > WIDEST_ANGLE)]
 
     def idle(self, points: Array) -> Array:
         """Which populations are present, but make no difference to any balance."""
@@ -217,4 +233,7 @@ def find_roots(equations: Equations, values: Mapping[str, float]) -> tuple[list[
         roots = _distinct(np.concatenate([found, more]))
         everything = np.vstack([*roots, on_lines, more_on_lines])
         roots = [root for root in roots if not search.is_on_a_line(root, everything)]
-    return sorted(roots, key=lambda root: [float(f"{x:.6g}") for x in root]), len(roots) < len(everything)
+        has_line = len(roots) < len(everything)
+        if angles(equations):
+            roots = sorted(roots, key=lambda root: search.angle(root[None])[0])[:MOST_REPEATS]
+    return sorted(roots, key=lambda root: [float(f"{x:.6g}") for x in root]), has_line

@@ -37,8 +37,8 @@ def openings(figure: Declaration) -> list[tuple[Model, ModelSource | None, bool]
     """Each set of equations, the source that best stands for it, and whether its axis is logarithmic."""
     plotted = {mark.source: panel for panel in figure.panels[::-1] for mark in panel.marks}
 
-    def remoteness(source: ModelSource) -> tuple[bool, bool, bool, int]:
-        overrides = len(source.values) + len(getattr(source, "start", ()))
+    def remoteness(source: ModelSource) -> tuple[bool, bool, bool, tuple[int, int]]:
+        overrides = len(source.values), len(getattr(source, "start", ()))
         return (
             not isinstance(source, Trajectory),
             source not in plotted,

@@ -145,6 +145,8 @@ export function findEquilibria(equations, values) {
       return tr("{state} is also at rest, but its eigenvalues are undefined.", { state });
     }),
     equations.rules.length && tr("Events are left out: these are the equilibria between them."),
+    resting(equations).angles.length &&
+      tr("With a sine or cosine of a state, there may be more equilibria than these."),
     equations.hasCounts && tr("Each poisson and binomial is replaced by its mean."),
     thresholds(equations).has("jump") &&
       tr(

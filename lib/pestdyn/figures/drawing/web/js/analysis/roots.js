@@ -1,11 +1,11 @@
 /** Finding every state at which a model stands still: the twin of roots.py, which explains the search. */
 /** @import {Equations} from "../language/equations.js" */
 import { checkClock } from "../clock.js";
-import { balance, change } from "../language/calculus.js";
+import { atRest, balance, change } from "../language/calculus.js";
 import { compile } from "../language/compiler.js";
 import { derivative, magnitude } from "../language/derivatives.js";
 import { derivedOnce } from "../language/equations.js";
-import { name, node, partsOf } from "../language/trees.js";
+import { name, namesIn, node, partsOf } from "../language/trees.js";
 import { Factors, leastSquares } from "../linear.js";
 import { InputError, tr } from "../words.js";
 
@@ -17,6 +17,8 @@ const CONVERGED = 1e-7;
 const SAME_ROOT = 1e-5;
 const SINGULAR = 1e-12;
 const TINY = 1e-13;
+const WIDEST_ANGLE = 1e3;
+const MOST_REPEATS = 12;
 
 /** `checks` gives each state's change, the size of that change's terms, and the size of its balance's. */
 export const resting = derivedOnce((equations) => {
@@ -28,7 +30,12 @@ export const resting = derivedOnce((equations) => {
     ),
   );
   const ranks = states.map((state) => states.filter((other) => other < state).length);
+  const angles = partsOf(...equations.formulas.map(atRest))
+    .flatMap(({ op, text, args }) => (op === "call" && (text === "sin" || text === "cos") ? args : []))
+    .filter((tree) => namesIn(tree).some((text) => states.includes(text)));
   return {
+    angles: angles.map((tree) => compile([tree], [...states, ...parameters])),
+    changes: compile(changes, [...states, ...parameters]),
     newton: compile([...balances, ...slopes], [...states, ...parameters]),
     checks: compile([...changes, ...[...changes, ...balances].map(magnitude)], [...states, ...parameters]),
     numbers: partsOf(...equations.formulas).flatMap(({ op, text }) =>
@@ -101,6 +108,15 @@ class Search {
     );
   }
 
+  /** The widest that any sin or cos of a state is taken of. @param {number[]} point */
+  angle(point) {
+    this.input.set(point);
+    return Math.max(
+      0,
+      ...this.model.angles.map((of) => (of(this.input, this.checked), Math.abs(this.checked[0]))),
+    );
+  }
+
   /** These densities on each face where the absent populations could stay absent. @param {number[][]} logs */
   starts(logs) {
     const [{ signed, size }, { scatter }, found] = [this, this.model, /** @type {number[][][]} */ ([])];
@@ -111,10 +127,17 @@ class Search {
     for (let face = 0; face < 2 ** size; face++, checkClock()) {
       const absent = signed.map((_, i) => !((face >> (size - 1 - i)) & 1));
       if (absent.some((isAbsent, i) => isAbsent && signed[i])) continue;
-      const points = (face ? full : [full[0]]).map((row) => row.map((x, i) => (absent[i] ? 0 : x)));
-      const canRest = (/** @type {number} */ i) =>
-        [-1, 1].every((way) => points.some((point) => way * this.checks(point)[i] >= 0));
-      if (absent.every((isAbsent, i) => !isAbsent || canRest(i))) found.push(points);
+      const rows = face ? full : [full[0]];
+      // For each absent population, whether its change has been seen at or below zero, and at or above.
+      const seen = absent.map((isAbsent) => (isAbsent ? 0 : 3));
+      for (let k = 0; k < rows.length && seen.some((ways) => ways < 3); k++) {
+        for (let i = 0; i < size; i++) this.input[i] = absent[i] ? 0 : rows[k][i];
+        this.model.changes(this.input, this.checked);
+        for (let i = 0; i < size; i++)
+          seen[i] |= Number(this.checked[i] <= 0) + 2 * Number(this.checked[i] >= 0);
+      }
+      if (seen.every((ways) => ways === 3))
+        found.push(rows.map((row) => row.map((x, i) => (absent[i] ? 0 : x))));
     }
     return found.flat();
   }
@@ -171,7 +194,9 @@ class Search {
       const rounded = roots.map((root) =>
         root.map((x, i) => (this.signed[i] && Math.abs(x) < 100 * TINY ? 0 : x)),
       );
-      return distinct(rounded.filter((root) => this.unrest(root) <= CONVERGED));
+      return distinct(
+        rounded.filter((root) => this.unrest(root) <= CONVERGED && !(this.angle(root) > WIDEST_ANGLE)),
+      );
     });
   }
 
@@ -247,7 +272,10 @@ export function findRoots(equations, values) {
   const candidates = distinct([...found, ...more]);
   const everything = [...candidates, ...onLines, ...moreOnLines];
   const roots = candidates.filter((root) => !search.isOnALine(root, everything));
+  const hasLine = roots.length < everything.length;
+  if (search.model.angles.length)
+    roots.sort((a, b) => search.angle(a) - search.angle(b)).splice(MOST_REPEATS);
   const rounded = (/** @type {number} */ x) => Number(x.toPrecision(6));
   roots.sort((a, b) => a.map((x, i) => rounded(x) - rounded(b[i])).find(Boolean) ?? 0);
-  return { roots, hasLine: roots.length < everything.length };
+  return { roots, hasLine };
 }

@@ -38,7 +38,10 @@ export class LiveFigure {
       () => this.paint(),
     );
     this.isOut = false;
-    this.fitter = button("", () => this.view(this.isOut ? stretched(this.spec, this.scene) : this.usual));
+    this.fitter = button("", () =>
+      this.view(this.isOut ? stretched(this.spec, this.scene, this.settings) : this.usual),
+    );
+    this.fitter.hidden = true;
     this.openings = workbenchLinks(this.spec);
   }
 
@@ -182,7 +185,7 @@ export class LiveFigure {
     const { spec, scene, fitter } = this;
     const marks = scene.panels.map((drawn, i) => drawn.map((one) => withEvenArrows(one, spec.panels[i])));
     this.board.show(spec.panels, marks, this.traces.beneath(spec.panels));
-    this.isOut = isOutOfView(spec, scene);
+    this.isOut = isOutOfView(spec, scene, this.settings);
     fitter.hidden = !this.isOut && spec === this.usual;
     say(fitter, this.isOut ? tr("Bring it all into view") : tr("Usual axes"));
   }

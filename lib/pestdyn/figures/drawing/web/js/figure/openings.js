@@ -40,7 +40,11 @@ export function workbenchLinks({ openings, models }) {
     const title = models[model].title;
     const label =
       openings.length > 1 ? tr("Change the equations: {title}", { title }) : tr("Change the equations");
-    return element("a", { href: "workbench.html" }, label);
+    return element(
+      "a",
+      { href: `workbench.html${fragmentOf({ ...models[model], states: undefined })}` },
+      label,
+    );
   });
   const follow = (/** @type {Scope} */ scope) =>
     openings.forEach((opening, i) =>

@@ -10,7 +10,8 @@ import { noteInWords } from "../solving/simulation.js";
 import { SOURCES } from "./sources.js";
 import { STATISTICS } from "./statistics.js";
 
-const SECONDS_ALLOWED = 3;
+// A first picture is worth a longer wait than a slider's next.
+const [SECONDS_ALLOWED, SECONDS_AT_FIRST] = [4, 30];
 
 /** @type {Map<string, {inputs: [name: string, shift: number][], compiled: ReturnType<typeof compile>}>} */
 const formulas = new Map();
@@ -130,7 +131,7 @@ function evaluateMark(mark, scope) {
 
 /** Passing the same `latest` again reuses whatever the settings left unchanged. @param {Spec} spec @param {Settings} settings */
 export function computeScene(spec, settings, latest = new Map()) {
-  return within(SECONDS_ALLOWED, () => {
+  return within(latest.size ? SECONDS_ALLOWED : SECONDS_AT_FIRST, () => {
     const scope = new Scope(spec, { ...settings }, latest);
     for (const [name, fact] of spec.facts) scope.settings[name] = scope.number(fact);
     const panels = spec.panels.map(({ marks }) =>

@@ -1,5 +1,5 @@
 /** Stretching a figure's axes to a run that has left them, together with whatever was drawn to fill them. */
-/** @import {Axis, Drawn, Mark, Panel, Scene, Spec} from "../types.js" */
+/** @import {Axis, Drawn, Mark, Panel, Scene, Settings, Spec} from "../types.js" */
 import { arrowTip, leaves, makeAxis, roomFor, showable } from "../drawing/axes.js";
 import { extent } from "../numbers.js";
 
@@ -9,9 +9,21 @@ function kindOfSource({ sources }, { source }) {
   return own?.kind === "stack" ? sources[own.source].kind : (own?.kind ?? "");
 }
 
+/** The span or grid that a mark's source is, or is built on. @param {Spec} spec @param {Mark} mark */
+function spanOf({ sources }, { source }) {
+  const own = source === null ? undefined : sources[source];
+  return own?.kind === "zero" ? sources[own.source] : own && "over" in own ? sources[own.over] : own;
+}
+
+/** @param {Spec} spec */
+const movingNames = ({ controls, facts }) => [
+  ...controls.map(({ name }) => name),
+  ...facts.map(([name]) => name),
+];
+
 /** Whether a mark shows results that the settings can move, as a guide or a label does not. @param {Spec} spec @param {Mark} mark */
 export function isResult(spec, mark) {
-  const moving = [...spec.controls.map(({ name }) => name), ...spec.facts.map(([name]) => name)];
+  const moving = movingNames(spec);
   const isPlotted = ["line", "dots", "bars"].includes(mark.kind) && mark.source !== null;
   return isPlotted && mark.reads.some((name) => moving.includes(name));
 }
@@ -19,14 +31,23 @@ export function isResult(spec, mark) {
 /** @param {Panel} panel */
 export const isPlot = ({ bare, marks }) => !bare && !marks.some(({ kind }) => kind === "heat");
 
-/** The ranges that a panel's runs reach across and up, or failing runs its other results. @param {Spec} spec @param {Panel} panel @param {Drawn[]} marks */
-function reach(spec, panel, marks) {
-  const results = marks.filter(({ mark }) => isPlot(panel) && isResult(spec, mark));
+/** The ranges that a panel's runs reach across and up, or failing runs its other results. @param {Spec} spec @param {Panel} panel @param {Drawn[]} marks @param {Settings} settings */
+function reach(spec, panel, marks, settings) {
+  const isOverAControl = (/** @type {Mark} */ mark) =>
+    Object.hasOwn(settings, spanOf(spec, mark)?.name ?? "");
+  const results = marks.filter(({ mark }) => isPlot(panel) && (isResult(spec, mark) || isOverAControl(mark)));
   const runs = results.filter(({ mark }) => kindOfSource(spec, mark) === "trajectory");
   const [xs, ys] = /** @type {Float64Array[][]} */ ([[], []]);
   for (const { mark, channels } of runs.length ? runs : results) {
     // A time or a swept parameter runs as far across as the author chose; a density goes where it will.
-    const isFree = runs.length && spec.models.some(({ states }) => states.includes(String(mark.channels.x)));
+    const free = runs.length ? spec.models.flatMap(({ states }) => states) : movingNames(spec);
+    const isSwept = typeof mark.channels.x === "string" && spanOf(spec, mark)?.name === mark.channels.x;
+    const isFree =
+      !isSwept &&
+      String(mark.channels.x)
+        .split(/\W+/)
+        .some((name) => free.includes(name));
+    if (isSwept) xs.push(showable(Float64Array.of(settings[String(mark.channels.x)]), panel.x.log));
     const isAcross = (/** @type {number} */ x) => x >= panel.x.low && x <= panel.x.high;
     if (isFree) xs.push(showable(channels.x, panel.x.log));
     ys.push(
@@ -36,10 +57,10 @@ function reach(spec, panel, marks) {
   return [extent(...xs), extent(...ys)];
 }
 
-/** @param {Spec} spec @param {Scene} scene */
-export function isOutOfView(spec, scene) {
+/** @param {Spec} spec @param {Scene} scene @param {Settings} settings */
+export function isOutOfView(spec, scene, settings) {
   return spec.panels.some((panel, i) => {
-    const [across, up] = reach(spec, panel, scene.panels[i]);
+    const [across, up] = reach(spec, panel, scene.panels[i], settings);
     return leaves(panel.x, across) || leaves(panel.y, up);
   });
 }
@@ -56,21 +77,18 @@ function stretchedAxis(axis, range) {
   );
 }
 
-/** The figure with axes that hold a scene's runs. @param {Spec} spec @param {Scene} scene @returns {Spec} */
-export function stretched(spec, scene) {
+/** The figure with axes that hold a scene's runs. @param {Spec} spec @param {Scene} scene @param {Settings} settings @returns {Spec} */
+export function stretched(spec, scene, settings) {
   const sources = [...spec.sources];
   const panels = spec.panels.map((panel, i) => {
-    const [x, y] = reach(spec, panel, scene.panels[i]).map((range, k) =>
+    const [x, y] = reach(spec, panel, scene.panels[i], settings).map((range, k) =>
       stretchedAxis(k ? panel.y : panel.x, range),
     );
     const covers = (/** @type {any} */ ends, /** @type {Axis} */ { low, high }) =>
       ends?.length === 2 && Number(ends[0]) === low && Number(ends[1]) === high;
     const marks = panel.marks.map((mark) => {
-      const place =
-        mark.source !== null && sources[mark.source].kind === "zero"
-          ? sources[mark.source].source
-          : mark.source;
-      const source = spec.sources[place];
+      const source = spanOf(spec, mark);
+      const place = source ? spec.sources.indexOf(source) : -1;
       if (source?.kind === "grid" && (x !== panel.x || y !== panel.y))
         sources[place] = { ...source, axes: [x, y] };
       if (source?.kind === "span" && x !== panel.x && covers([source.low, source.high], panel.x))

@@ -49,6 +49,13 @@ function asShown(line, writer) {
 export function readEquations(text, signed, declared) {
   const statements = readStatements(text);
   const own = linesOf(statements);
+  if (own.length && own.every(({ kind }) => kind === "shorthand"))
+    throw new InputError(
+      tr(
+        "No line says how a state changes. Begin one with d{name}/dt = or with {name}[t+1] =, where {name}[t] is the present.",
+        { name: own[0].name },
+      ),
+    );
   if (own.some(({ kind }) => kind === "rate") === own.some(({ kind }) => kind === "next"))
     throw new InputError(tr("Write either differential equations (dN/dt = ...) or a map (N[t+1] = ...)."));
   const { states, parameters } = declared ?? recognise(statements);

@@ -37,6 +37,9 @@ export const DEFINED = new Map(
     mod: "a - b*floor(a/b)",
   }),
 );
+const SPELLINGS = new Map(
+  Object.entries({ sen: "sin", tg: "tan", raiz: "sqrt", raíz: "sqrt", arctan: "atan", senh: "sinh" }),
+);
 const ARITY = new Map([
   ...[...FUNCTIONS].map(([text, action]) => /** @type {const} */ ([text, action.length])),
   ...[...DEFINED].map(([text, body]) => /** @type {const} */ ([text, /\bb\b/.test(body) ? 2 : 1])),
@@ -58,6 +61,9 @@ function plainCall(tree, more) {
   const arity = ARITY.get(name) ?? more.get(name);
   if (arity === undefined) {
     const known = [...ARITY.keys()].filter((other) => !other.includes("__")).sort();
+    const meant = SPELLINGS.get(name.toLowerCase()) ?? name.toLowerCase();
+    if (ARITY.has(meant) || more.has(meant))
+      throw new InputError(tr("For {name}, write {meant}.", { name, meant }));
     const advice = tr("Is a * missing? Write {name}*(...) for a product.", { name });
     const listed = tr("The functions are: {names}.", { names: known.join(", ") });
     throw new InputError(name.length === 1 ? advice : `${advice} ${listed}`);

@@ -47,6 +47,10 @@ function equation(statement, row) {
     const match = form.exec(left.replace(/\s/g, "").normalize("NFKC"));
     if (match) return { kind, name: match[1] ?? match[2], right: read(right), row };
   }
+  if (/^\s*[\p{L}\d_]+\s*[([]\s*0\s*[)\]]\s*$/u.test(left))
+    throw new InputError(
+      tr("A starting value is not an equation. Type it in the state's box, under the plot."),
+    );
   throw new InputError(
     tr("Cannot read {text}: begin it with dN/dt =, N[t+1] =, name =, at, every or when.", {
       text: quoted(statement),

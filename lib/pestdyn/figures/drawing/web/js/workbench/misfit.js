@@ -10,15 +10,31 @@ import { MISSING, readSheet } from "./sheet.js";
 const TIME_WORD =
   /^(t|time|tiempo|date|fecha|(day|d[ií]a|week|semana|year|a[ñn]o|hour|hora|month|generation)s?|generaci[oó]n|mes)(?!\p{L})/iu;
 
-/** By their headings where those tell, and otherwise in order. @param {SheetColumn[]} columns @param {string[]} states @param {Setup} setup */
-function usualRoles(columns, states, { meanings }) {
-  const numeric = columns.filter(
-    ({ values, cells }) =>
-      2 * values.filter(Number.isFinite).length > cells.filter((c) => !MISSING.test(c)).length,
+const NOT_A_COUNT =
+  /^(s\.?[ed]\.?|sem|e\.?e\.?|d\.?e\.?|(st|std|standard|error|desv|ci|temp|rep|r[eé]plica|plot|parcela|trap|trampa|site|sitio|block|bloque|id|row|fila)\p{L}*)(?!\p{L})/iu;
+
+/** The state that a heading names, by its symbol or its meaning. @param {SheetColumn} column @param {string[]} states @param {Setup} setup */
+function stateNamed({ name }, states, { meanings }) {
+  const bare = name.replace(/\s*[([].*/, "");
+  const stem = (text = "") => text.toLowerCase().replace(/e?s$/, "");
+  return (
+    states.find((state) => state === bare) ??
+    states.find((state) => bare && stem(meanings.get(state)) === stem(bare))
   );
-  const named = (/** @type {SheetColumn} */ { name }) =>
-    states.find((state) => state === name) ??
-    states.find((state) => meanings.get(state)?.toLowerCase() === name.toLowerCase());
+}
+
+/** By their headings where any tell, and otherwise in order, which is said. @param {SheetColumn[]} columns @param {string[]} states @param {Setup} setup @param {string[]} notes */
+function usualRoles(columns, states, setup, notes) {
+  const named = (/** @type {SheetColumn} */ column) => stateNamed(column, states, setup);
+  const numeric = columns.filter((column) => {
+    const filled = column.cells.filter((cell) => !MISSING.test(cell));
+    const isLabel = column.isIndex || (NOT_A_COUNT.test(column.name) && !named(column));
+    return (
+      !isLabel &&
+      column.values.some(Number.isFinite) &&
+      2 * filled.filter((cell) => /^\W*\d/.test(cell)).length > filled.length
+    );
+  });
   const time =
     numeric.find(({ isDate }) => isDate) ??
     numeric.find((column) => !named(column) && TIME_WORD.test(column.name)) ??
@@ -26,10 +42,20 @@ function usualRoles(columns, states, { meanings }) {
   const others = numeric.filter(
     (column) => column !== time && !column.isDate && (named(column) || !TIME_WORD.test(column.name)),
   );
-  const free = states.filter((state) => !others.some((column) => named(column) === state));
-  return columns.map((column) =>
+  const free = others.some(named) ? [] : [...states];
+  const roles = columns.map((column) =>
     column === time ? "t" : others.includes(column) ? (named(column) ?? free.shift() ?? "") : "",
   );
+  const guesses = others.flatMap((column) =>
+    named(column) ? [] : [[column.name, roles[columns.indexOf(column)]]],
+  );
+  if (guesses.length && others.length + states.length > 2) {
+    const list = guesses.map(([name, role]) => `${quoted(name)}: ${role || tr("not used")}`).join("; ");
+    notes.push(
+      tr("The headings do not say which state these columns count, so check them: {list}.", { list }),
+    );
+  }
+  return roles;
 }
 
 /** Dates and years count from the first. @param {SheetColumn} time @param {string} unit */
@@ -53,7 +79,7 @@ export function readCounts(setup, { states, signed, discrete }) {
   const { columns, notes } = readSheet(setup.counts, setup.decimal);
   const isChosen =
     setup.roles.length === columns.length && setup.roles.every((role) => ["", "t", ...states].includes(role));
-  const roles = isChosen ? setup.roles : usualRoles(columns, states, setup);
+  const roles = isChosen ? setup.roles : usualRoles(columns, states, setup, notes);
   const time = columns[roles.indexOf("t")];
   const clock = setup.clock.length ? setup.clock : time ? usualClock(time, setup.timeUnit) : [0, 1];
   const times = (time?.values ?? columns[0].values.map((_, i) => i)).map((x) =>
@@ -63,8 +89,16 @@ export function readCounts(setup, { states, signed, discrete }) {
   else notes.push(...unreadable(time, true));
   if (time?.isDate) notes.push(tr("Dates count in days from the earliest."));
   const known = times.filter(Number.isFinite);
-  if (new Set(known).size < known.length)
+  const group = columns.find((column, k) => !roles[k] && new Set(column.cells).size > 1 && !column.isIndex);
+  if (new Set(known).size < known.length) {
     notes.push(tr("Some rows share a time. Each is held against the same run."));
+    if (group)
+      notes.push(
+        tr("They may differ in {name}. To keep such groups apart, give each its own column.", {
+          name: quoted(group.name),
+        }),
+      );
+  }
   const isUsable = (/** @type {number} */ t) =>
     t >= 0 && t <= setup.until && (!discrete || Number.isInteger(t));
   const count = known.filter((t) => !isUsable(t)).length;
@@ -93,7 +127,15 @@ export function readCounts(setup, { states, signed, discrete }) {
       notes.push(tr("A count of zero cannot be drawn on a logarithmic axis. It is in the misfit."));
     return [{ name: column.name, row, t: rows.map((i) => times[i]), counted, modelled: [] }];
   });
-  if (!series.length && !isChosen) throw new InputError(tr("No column of counts was found."));
+  if (!series.length && !isChosen) {
+    const near = columns.filter((column) => column !== time && column.cells.some((cell) => /\d/.test(cell)));
+    throw new InputError(
+      [
+        tr("No column of counts was found."),
+        ...near.slice(0, 1).flatMap((column) => unreadable(column, false)),
+      ].join(" "),
+    );
+  }
   return {
     names: columns.map(({ name }) => name),
     roles,
@@ -113,6 +155,6 @@ export function misfit({ counted, modelled }) {
   return {
     squares,
     typical: Math.sqrt(squares / counted.length),
-    explained: spread ? 1 - squares / spread : NaN,
+    explained: spread ? Number((1 - squares / spread).toFixed(12)) : NaN,
   };
 }

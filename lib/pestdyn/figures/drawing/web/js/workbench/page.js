@@ -269,6 +269,7 @@ export class Workbench {
     }
     if (model && picture) this.shown = { setup: job.setup, model, picture };
     this.complain(mistake);
+    if (mistake && model?.text !== job.setup.equations) say(this.editor.news, "");
     this.root.classList.toggle("pestdyn-empty", !this.shown);
     this.root.classList.toggle("pestdyn-unread", !this.model);
     if (!this.shown) this.editor.typeset(model?.latex ?? "");

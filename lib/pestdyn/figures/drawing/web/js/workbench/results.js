@@ -13,9 +13,9 @@ const formatTime = (/** @type {number} */ t) => formatNumber(t, t < 1e4 ? 4 : 7)
 /** @param {Complex[]} eigenvalues */
 function spectrum(eigenvalues) {
   const shown = eigenvalues.filter(([, im]) => im >= 0);
-  const texts = shown
-    .slice(0, 8)
-    .map(([re, im]) => formatNumber(re, 4) + (im ? ` ± ${formatNumber(im, 4)}i` : ""));
+  // A slope that is infinite at zero comes back as its value just beside zero.
+  const real = (/** @type {number} */ re) => formatNumber(Math.abs(re) > 1e13 ? re * Infinity : re, 4);
+  const texts = shown.slice(0, 8).map(([re, im]) => real(re) + (im ? ` ± ${formatNumber(im, 4)}i` : ""));
   return [...texts, ...(shown.length > 8 ? ["…"] : [])].join("; ");
 }
 

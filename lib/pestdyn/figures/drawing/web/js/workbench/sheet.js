@@ -1,5 +1,5 @@
 /** Reading cells pasted from a spreadsheet or a text file, and saying how each doubt was settled. */
-/** @typedef {{name: string, cells: string[], values: number[], isDate: boolean}} SheetColumn NaN is a missing value. */
+/** @typedef {{name: string, cells: string[], values: number[], isDate: boolean, isIndex: boolean}} SheetColumn NaN is a missing value. */
 import { formatNumber } from "../numbers.js";
 import { InputError, quoted, tr } from "../words.js";
 
@@ -143,11 +143,20 @@ export function readSheet(pasted, decimal) {
   });
   if (first < 0)
     throw new InputError(tr("No numbers were found. Paste a column of times and a column of counts."));
-  const [headings, body] = [rows[first - 1] ?? [], rows.slice(first)];
+  const [above, body] = [rows.slice(0, first), rows.slice(first)];
+  // A row of units may stand under the names, and a title over them.
+  const isFull = (/** @type {string[]} */ row) => row.filter(Boolean).length > 1;
+  const heads = above.filter((row, i) => i === first - 1 || (i === first - 2 && isFull(row)));
+  const headings = (heads[0] ?? []).map((name, k) => {
+    const below = heads[1]?.[k] ?? "";
+    return name && below ? `${name} (${below.replace(/^\((.*)\)$/, "$1")})` : name || below;
+  });
   const width = Math.max(...body.map((row) => row.findLastIndex(Boolean) + 1));
   if (body.length > MAX_ROWS || width > MAX_COLUMNS) throw tooMany;
-  if (first > 1)
-    notes.push(tr("The first {count} row(s), above the headings, were left out.", { count: first - 1 }));
+  if (first > heads.length)
+    notes.push(
+      tr("The first {count} row(s), above the headings, were left out.", { count: first - heads.length }),
+    );
   if (headings.length && width > headings.length)
     notes.push(tr("Some rows have more cells than there are headings. Check that the columns line up."));
 
@@ -158,6 +167,8 @@ export function readSheet(pasted, decimal) {
     name: headings[k]?.slice(0, 60) || tr("column {number}", { number: k + 1 }),
     cells: column,
     isDate: isDate[k],
+    // R and pandas number their rows in a first column with no heading.
+    isIndex: k === 0 && width > 2 && headings[0] === "" && headings[1] !== "",
     values: isDate[k] ? days(column, notes) : column.map((cell) => withMark(cell, mark)),
   }));
   return { columns, notes };

@@ -7,6 +7,7 @@
 import { findEquilibria } from "../analysis/equilibria.js";
 import { TooSlow, within } from "../clock.js";
 import { latex } from "../language/notation.js";
+import { extent, formatNumber } from "../numbers.js";
 import { everyNote, noteInWords, simulate } from "../solving/simulation.js";
 import { InputError, tr } from "../words.js";
 import { misfit, readCounts } from "./misfit.js";
@@ -38,6 +39,34 @@ function compared(setup, equations, values, start, generations) {
   return { ...counts, misfits: counts.series.map(misfit) };
 }
 
+/**
+ * A warning if a start a hair away gives another run. Two smooth rates that hold still cannot do that.
+ * @param {Setup} setup @param {Equations} equations @param {Float64Array} times @param {Float64Array[]} states
+ */
+function sensitivity(setup, equations, times, states) {
+  const { discrete, usesTime, delays, rules, hasCounts } = equations;
+  if (hasCounts || !(discrete || usesTime || delays.length || rules.length || states.length > 2)) return [];
+  const { start, values } = numbersOf(equations, setup);
+  const nudged = start.map((x) => x * (1 + (discrete ? 1e-14 : 1e-9)));
+  const other = attempt(() => simulate(equations, values, nudged, times, setup.seed), RUN_SECONDS / 2).result;
+  const slack = states.map((column) =>
+    extent(column).reduce((low, high) => 1e-3 * (high - low) + 1e-6 * Math.abs(high)),
+  );
+  // One row may differ only because it falls on an event.
+  const differs = (/** @type {number} */ row) =>
+    other?.states.some((column, i) => Math.abs(column[row] - states[i][row]) > slack[i]);
+  const time = times.find((_, row) => Boolean(differs(row) && differs(row + 1)));
+  if (time === undefined) return [];
+  return [
+    tr(
+      "From about t = {time} the run depends on the last digits of its start, as in chaos: trust its pattern, and not its values.",
+      {
+        time: formatNumber(time, 2),
+      },
+    ),
+  ];
+}
+
 /** @param {Job} job @param {Equations} equations */
 function picture({ setup, held, traces }, equations) {
   const [{ states, discrete }, { start, values }] = [equations, numbersOf(equations, setup)];
@@ -45,6 +74,7 @@ function picture({ setup, held, traces }, equations) {
   const solution = within(RUN_SECONDS, () => simulate(equations, values, start, times, setup.seed, path));
   const meanings = states.map((name) => setup.meanings.get(name) ?? "");
   const notes = everyNote(equations, meanings, start, times, solution).map(noteInWords);
+  notes.push(...sensitivity(setup, equations, times, solution.states));
   const rows = [times, ...solution.states].map((column) => column.slice(0, solution.reached));
   // A run that fails is shown as far as its last row, and not up the wall where it blows up.
   const kept = Math.max(1, path.t.findLastIndex((t) => t <= times[solution.reached - 1] * (1 + 1e-12)) + 1);

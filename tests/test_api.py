@@ -115,6 +115,8 @@ def test_the_book_and_the_docs_import_only_public_names():
         cells = json.loads(path.read_text("utf-8"))["cells"]
         texts[path.name] = "\n".join("".join(cell["source"]) for cell in cells)
     allowed = {*PUBLIC, *(f"{path}.{name}" for path in PUBLIC for name in import_module(path).__all__)}
+    # These make the site's forms, in cells that no reader's notebook has.
+    allowed |= {f"pestdyn.site.exercises.{name}" for name in ("ask_choice", "ask_number", "workbench")}
     imported = {
         (page, f"{module}.{name}")
         for page, text in texts.items()

@@ -4,6 +4,8 @@ import difflib
 import math
 from collections.abc import Iterable
 from numbers import Real
+from os import PathLike
+from pathlib import Path
 
 FULL_PACKAGE = (
     "The reader's wheel only runs notebooks and analyses. To build the book or set its assignments, get the "
@@ -58,3 +60,15 @@ def interval(what: str, ends: Iterable[object]) -> tuple[float, float]:
     if low >= high:
         raise InputError(f"The range of {what} is impossible: {low:g} is not below {high:g}.")
     return low, high
+
+
+def refuse_to_replace(
+    inputs: Iterable[str | PathLike[str] | None], outputs: Iterable[str | PathLike[str]]
+) -> None:
+    """Raise before anything is written if an output is an input, under any spelling or link."""
+    sources = [Path(name) for name in inputs if name and Path(name).exists()]
+    for target in map(Path, outputs):
+        if target.exists() and any(map(target.samefile, sources)):
+            raise InputError(
+                f"{target} holds your data, and would be overwritten. Choose another name or folder."
+            )

@@ -50,7 +50,7 @@ def test_out_writes_totals_maps_and_an_animation(capsys, tmp_path):
     out = tmp_path / "results"
     assert main(["forest", str(tmp_path / "case.toml"), "--out", str(out), "--json"]) == 0
     printed = capsys.readouterr()
-    assert "Taken from the default scenario" in printed.err
+    assert "Taken from version 1's default scenario" in printed.err
     outcome = forest.simulate(forest.read_scenario(tmp_path / "case.toml"))
     assert json.loads(printed.out) == outcome.to_dict()
     pd.testing.assert_frame_equal(pd.read_csv(out / "totals.csv", index_col=0), outcome.to_frame())
@@ -61,3 +61,25 @@ def test_out_writes_totals_maps_and_an_animation(capsys, tmp_path):
         np.testing.assert_allclose(np.loadtxt(out / f"final-{name}.asc", skiprows=6), grid, rtol=1e-6)
     with Image.open(out / "animation.gif") as animation, Image.open(out / "maps.png") as maps:
         assert animation.n_frames == 5 and maps.width > 1000
+
+
+@pytest.mark.parametrize("name", ["totals.csv", "final-pest.asc"])
+def test_results_never_replace_the_map(capsys, tmp_path, name):
+    main(["forest", "--example", str(tmp_path)])
+    scenario = tmp_path / "scenario.toml"
+    scenario.write_text(scenario.read_text("utf-8").replace("stands.csv", name), "utf-8")
+    (tmp_path / "stands.csv").rename(tmp_path / name)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert (
+        main(["forest", str(scenario), "--set", "dose=5", "--out", str(tmp_path / ".." / tmp_path.name)]) == 2
+    )
+    assert "would be overwritten" in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_whole_insects(capsys):
+    assert main(["forest", "--json", "--seed", "3"]) == 0
+    assert json.loads(capsys.readouterr().out) == forest.simulate(USUAL, seed=3).to_dict()
+    assert main(["forest", "--json", "--runs", "20", "--set", "threshold=0", "--set", "dose=400"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["eradication"] == 1 and result["interval"] == pytest.approx([0.025 ** (1 / 20), 1])

@@ -1,14 +1,16 @@
 """The automaton one cell at a time, written from the paper's equations. The tests and the benchmark compare with it."""
 
 import math
+from collections import Counter
 
 
-def foliage(stand, t, v):
+def foliage(stand, t, v, cells):
     if stand.foliage:
         return stand.foliage[t]
     felled = [h for h in stand.harvests if h < t]
     age = t - max(felled) - 1 if felled else stand.age + t
-    return 1 if age < 3 else v["mature_foliage"] * (1 - math.exp(-v["tree_growth"] * age)) ** 3
+    seedlings = 1 / cells if v["seedling_leaf"] == "stand" else 1
+    return seedlings if age < 3 else v["mature_foliage"] * (1 - math.exp(-v["tree_growth"] * age)) ** 3
 
 
 def leaving(n, k, v):
@@ -69,12 +71,17 @@ def run(scenario):
     adjacent = neighbours if v["radius"] == 1 else moore(1)
     stands = [None, *scenario.stands.values()]
     stand = [stands[number] for number in scenario.stand_map.ravel().tolist()]
+    sizes = Counter(scenario.stand_map.ravel().tolist())
+    area = [sizes[number] for number in scenario.stand_map.ravel().tolist()]
     cells, D = range(rows * columns), v["consumption"]
     N = scenario.pests.ravel().tolist()
     P, X, unrecovered = ([0.0] * len(N) for _ in range(3))
     history = []
     for t in range(v["periods"] + 1):
-        K = [max((foliage(stand[i], t, v) + D * unrecovered[i]) / D, 0) if stand[i] else 0 for i in cells]
+        K = [
+            max((foliage(stand[i], t, v, area[i]) + D * unrecovered[i]) / D, 0) if stand[i] else 0
+            for i in cells
+        ]
         history.append((N, P, K, X))
         if t == v["periods"]:
             break

@@ -23,7 +23,8 @@ def test_every_fit_meets_the_published_totals():
         ]
         assert ours == pytest.approx([3_021_695, 2_220, 179_000, 0.44], rel=0.02)
         assert np.flatnonzero(treated.released)[0] == 4
-    assert not TOOL["misses"](INPUTS)[:, 4:].any()
+        assert alone.maps["pest"][18][fit.stand_map == 1].sum() < 1
+    assert not TOOL["misses"](INPUTS)[:, 4:6].any()
 
 
 def test_the_example_is_what_the_calibration_writes():
@@ -39,6 +40,6 @@ def test_a_search_is_seeded():
 def test_the_comparison_is_computed_from_the_scenario():
     usual = forest.default_scenario()
     table = forest.compare_with_published(usual.without_release().with_stand("1", harvests=[]))
-    assert table["ours"].iloc[[1, 3, 4, 5, 9, 12]].tolist() == ["0", "100%", "–", "no", "no", "no"]
+    assert table["ours"].iloc[[1, 3, 4, 5, 8, 9, 10]].tolist() == ["0", "100%", "–", "no", "no", "18", "no"]
     with pytest.raises(InputError, match="default scenario's map and periods"):
         forest.compare_with_published(usual.with_values(periods=5))

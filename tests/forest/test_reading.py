@@ -9,7 +9,7 @@ import pytest
 from pestdyn import InputError, forest
 
 VERSION_1 = Path(__file__).with_name("version-1")
-TOML = """version = 1
+TOML = """version = 2
 map = "map.txt"
 periods = 6
 radius = 2
@@ -98,6 +98,13 @@ def test_a_version_1_scenario_always_opens_and_means_the_same(name):
         np.testing.assert_allclose(totals[column], expected, rtol=1e-6, err_msg=column)
 
 
+def test_the_example_that_version_1_wrote_gives_the_totals_that_it_gave():
+    case = forest.read_scenario(VERSION_1 / "example" / "scenario.toml")
+    alone, treated = forest.simulate(case.without_release()), forest.simulate(case)
+    assert [round(alone.pest[18]), round(treated.pest.max())] == [3_022_039, 178_509]
+    assert treated.released[17] == 1200 and any("seedling_leaf" in note for note in case.notes)
+
+
 def test_a_code_page_can_be_named(read):
     assert read('encoding = "cp850"\n' + TOML, SHEET.encode("cp850")).stand_map.tolist() == [
         [1, 1, 0],
@@ -136,10 +143,10 @@ def test_spaces_can_separate_names_that_have_none(read):
         ("dose = 35", "periods = 3", "'periods' belongs above the first table"),
         ("dose = 35", "dose = 3,5", "line 7"),
         ("dose = 35", 'dose = "35"', "dose must be a number"),
-        ("version = 1", 'version = "1"', "version must be"),
-        ("version = 1", "version =\xa01", "non-breaking spaces"),
-        ("version = 1", "", "version = 1"),
-        ("version = 1", "version = 2", "version 2 of the format"),
+        ("version = 2", 'version = "2"', "version must be"),
+        ("version = 2", "version =\xa02", "non-breaking spaces"),
+        ("version = 2", "", "version = 2"),
+        ("version = 2", "version = 3", "version 3 of the format"),
         ('map = "map.txt"', "", "'map' is missing"),
         ("map.txt", "other.txt", "other.txt: There is no such file"),
         ("harvests", "harvest", "[stands.1]: Unknown key 'harvest'"),

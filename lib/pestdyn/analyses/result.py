@@ -5,14 +5,13 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pestdyn.errors import InputError
+from pestdyn.errors import InputError, refuse_to_replace
 from pestdyn.language import tr
 from pestdyn.tables import Table, write_csv
 from pestdyn.tables.wording import quoted
-from pestdyn.tables.writing import csv_text, refuse_to_overwrite
+from pestdyn.tables.writing import csv_text
 
 if TYPE_CHECKING:
     from pestdyn.figures.declaring.panels import Panel
@@ -71,7 +70,7 @@ class Analysis:
         """The numbers behind the figure, for a spreadsheet. With a `path` they are also saved."""
         header, *rows = self._findings.rows
         if path is not None:
-            refuse_to_overwrite(self._table.path, Path(path))
+            refuse_to_replace([self._table.path], [path])
             write_csv(path, header, rows)
         return csv_text(header, rows)
 

@@ -33,7 +33,7 @@ def _number_or_name(text: str) -> float | str:
 
 def _check_outputs(options: Options) -> None:
     """Refuse a bad place for the results before the work, not after it."""
-    from pestdyn.tables.writing import refuse_to_overwrite
+    from pestdyn.errors import refuse_to_replace
 
     if options.plot and options.plot.suffix.lower() not in _IMAGE_SUFFIXES:
         raise InputError(
@@ -44,7 +44,7 @@ def _check_outputs(options: Options) -> None:
     for target in filter(None, (options.plot, options.csv)):
         if target.is_dir():
             raise InputError(f"{target} is a folder. Give the name of a file to write.")
-        refuse_to_overwrite(options.file, target)
+        refuse_to_replace([options.file], [target])
 
 
 def _report(options: Options, function: str, passed: str, **more: Any) -> None:

@@ -31,8 +31,10 @@ def _assign(options: Options) -> None:
 def _grade(options: Options) -> None:
     """Grade a folder or zip of notebooks. This runs students' code with your rights: it is not a sandbox."""
     from pestdyn import course
+    from pestdyn.errors import refuse_to_replace
 
     if options.gradescope is not None:
+        refuse_to_replace([options.submissions], [options.gradescope])
         course.export_autograder(options.folder, options.gradescope)
         print(options.gradescope)
         if options.submissions is None:

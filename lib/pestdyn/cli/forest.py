@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pestdyn.cli.common import Commands, Options, add_command, assignments, print_json, say
-from pestdyn.errors import InputError
+from pestdyn.errors import InputError, refuse_to_replace
 from pestdyn.files import write_atomically
 
 if TYPE_CHECKING:
@@ -25,13 +25,15 @@ def _write_example(folder: Path) -> None:
     say(f"Wrote scenario.toml and stands.csv in {folder}. Edit them to describe your own forest.")
 
 
-def _run_and_write(scenario: "Scenario", folder: Path) -> "Outcome":
+def _run_and_write(scenario: "Scenario", folder: Path, seed: int | None) -> "Outcome":
     import numpy as np
 
     from pestdyn import forest
     from pestdyn.figures.forest_film import Film
     from pestdyn.forest.grids import raster_text
 
+    results = ["totals.csv", *(f"final-{name}.asc" for name in _LAYERS), "maps.png", "animation.gif"]
+    refuse_to_replace(scenario.files, [folder / name for name in results])
     folder.mkdir(parents=True, exist_ok=True)
     film, last = Film(scenario), {"released": np.zeros(scenario.stand_map.shape)}
 
@@ -39,7 +41,7 @@ def _run_and_write(scenario: "Scenario", folder: Path) -> "Outcome":
         film.record(period, maps)
         last.update(maps, released=last["released"] + maps["released"])
 
-    outcome = forest.simulate(scenario, history=False, watch=watch)
+    outcome = forest.simulate(scenario, history=False, watch=watch, seed=seed)
     write_atomically(folder / "totals.csv", outcome.to_frame().to_csv(lineterminator="\n"))
     for name in _LAYERS:
         write_atomically(
@@ -63,6 +65,7 @@ def _forest(options: Options) -> None:
             or options.placement
             or options.json
             or options.no_release
+            or (options.runs, options.seed) != (None, None)
         ):
             raise InputError("--example only writes a scenario, so it takes no other arguments.")
         _write_example(options.example)
@@ -78,10 +81,21 @@ def _forest(options: Options) -> None:
     )
     if options.no_release:
         scenario = scenario.without_release()
+    if options.runs is not None:
+        if options.out:
+            raise InputError("--out writes one run. Leave out --runs, and pick a run with --seed.")
+        chances = forest.eradication(scenario, runs=options.runs, seed=options.seed or 0)
+        if options.json:
+            print_json(
+                {"runs": options.runs, "eradication": chances.probability, "interval": chances.interval}
+            )
+        else:
+            print(chances)
+        return
     outcome = (
-        forest.simulate(scenario, history=False)
+        forest.simulate(scenario, history=False, seed=options.seed)
         if options.out is None
-        else _run_and_write(scenario, options.out)
+        else _run_and_write(scenario, options.out, options.seed)
     )
     if options.json:
         print_json(outcome.to_dict())
@@ -98,6 +112,10 @@ def register(commands: Commands) -> None:
         "--set", action="append", default=[], metavar="dose=50", help="change a numeric setting"
     )
     parser.add_argument("--placement", metavar="infested|front", help="change where releases go")
+    parser.add_argument("--seed", type=int, help="run whole insects, with this chance")
+    parser.add_argument(
+        "--runs", type=int, metavar="200", help="the probability of eradication in so many such runs"
+    )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write totals, maps and an animation here")
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--example", type=Path, metavar="DIR", help="write the book's scenario here, to edit")

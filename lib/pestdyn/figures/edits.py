@@ -99,6 +99,7 @@ def _without_claims(
         "origin": None if is_borrowed("origin") else figure.origin,
         "chapter": None,
         "number": "",
+        "former": {},
         "controls": _following_the_model(figure, editions[-1]),
         "presets": {
             _in_numbers(settings) if label in labels else label: settings

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pestdyn.errors import finite_number, unknown
+from pestdyn.errors import finite_number, unknown, whole_number
 from pestdyn.figures.declaring.declaration import Declaration
 from pestdyn.figures.declaring.scene import Scene, compute_scene
+from pestdyn.figures.declaring.spatial import TAPS, checked_taps
 from pestdyn.figures.edits import beside_the_book
 from pestdyn.files import write_atomically
 
@@ -26,15 +27,24 @@ class Figure(Declaration):
         super().__post_init__()
         self._set(**beside_the_book(self))
 
-    def scene(self, /, **settings: float) -> Scene:
-        """The figure's numbers and words, with some controls moved."""
+    def scene(self, /, **settings: Any) -> Scene:
+        """The figure's numbers and words, with some controls moved. A map may take `taps=[(kind, t, row, column)]`."""
+        taps: dict[str, Any] = (
+            {TAPS: checked_taps(self.tapped, settings.pop(TAPS))} if TAPS in settings else {}
+        )
+        for name in self.former.keys() & settings.keys():
+            meanings = self.former[name]
+            settings = {
+                **meanings[whole_number(name, settings.pop(name), 0, len(meanings) - 1)],
+                **settings,
+            }
         for name in settings:
             if name not in self.defaults:
                 raise unknown("control", name, self.defaults)
         checked = {name: finite_number(name, value) for name, value in settings.items()}
-        return compute_scene(self, self.defaults | checked, {})
+        return compute_scene(self, self.defaults | checked | taps, {})
 
-    def save(self, path: str | os.PathLike[str], /, **settings: float) -> None:
+    def save(self, path: str | os.PathLike[str], /, **settings: Any) -> None:
         """Write the figure as SVG, PNG or PDF, with its title and credit, ready for a slide."""
         from pestdyn.figures.drawing.image import FORMATS, Picture
 

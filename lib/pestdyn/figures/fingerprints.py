@@ -15,6 +15,7 @@ from pestdyn.figures.declaring.declaration import Declaration
 from pestdyn.figures.declaring.marks import Mark
 from pestdyn.figures.declaring.scope import Source
 from pestdyn.figures.declaring.sources import Grid, ModelSource, Span, Summary
+from pestdyn.figures.declaring.spatial import Cells
 
 # Instructions whose arguments say what code does. The rest differ with how a cell was compiled.
 _TELLING = {*dis.hasconst, *dis.hasname, *dis.haslocal, *dis.hasfree, *dis.hascompare, dis.opmap["BINARY_OP"]}
@@ -77,6 +78,8 @@ class Fingerprints:
             case Span() | Grid():
                 return type(part).__name__
             case Source():
+                if isinstance(part, Cells):
+                    self.equations.add(part.rules)
                 looks = ("points", "notes") if isinstance(part, ModelSource) else ()
                 return self.of({k: v for k, v in vars(part).items() if k not in looks})
             case Mapping():

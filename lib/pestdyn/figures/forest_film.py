@@ -17,9 +17,9 @@ from pestdyn.forest import Outcome, Scenario
 MAX_PIXELS = 200
 MAX_FRAMES = 100
 _LAYERS = {
-    "capacity": ("Carrying capacity", "third"),
-    "pest": ("Pests", "pest"),
-    "parasitoid": ("Parasitoids", "enemy"),
+    "capacity": ("Carrying capacity", ("faint", "third")),
+    "pest": ("Pests", ("faint", *kit.WARM)),
+    "parasitoid": ("Parasitoids", ("faint", *kit.COOL)),
 }
 
 
@@ -48,20 +48,18 @@ class Film:
             }
 
     def _map(self, name: str, source: kit.Computed) -> kit.Panel:
-        title, colour = _LAYERS[name]
+        title, colours = _LAYERS[name]
         highest = max(np.nanmax(frame[name], initial=1) for frame in self._frames.values())
         top = max(1, math.ceil(math.log10(highest)))
         if name == "capacity":
-            mark = kit.heat(
-                name, 0, highest, source=source, colours=("faint", colour), label="pests a cell can feed"
-            )
+            mark = kit.heat(name, 0, highest, source=source, colours=colours, label="pests a cell can feed")
         else:
             mark = kit.heat(
                 f"log10({name} + 1)",
                 0,
                 top,
                 source=source,
-                colours=("faint", colour),
+                colours=colours,
                 label="per cell, as a power of ten",
             )
         rows, columns = self._wooded.shape

@@ -28,20 +28,30 @@ from pestdyn.figures.declaring.sources import (
     Trajectory,
     ZeroLine,
 )
+from pestdyn.figures.declaring.spatial import Cells, Frame, Spread, Taps
+from pestdyn.figures.declaring.staged import Disturbed
+from pestdyn.figures.declaring.style import COOL, WARM
 from pestdyn.figures.figure import Figure
 
 __all__ = [
+    "COOL",
+    "WARM",
     "Axis",
+    "Cells",
     "Computed",
+    "Disturbed",
     "Figure",
+    "Frame",
     "Grid",
     "Origin",
     "Panel",
     "RestPoints",
     "Span",
+    "Spread",
     "Stack",
     "Summary",
     "Sweep",
+    "Taps",
     "Trajectory",
     "ZeroLine",
     "arrows",

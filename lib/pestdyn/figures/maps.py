@@ -1,17 +1,21 @@
-"""Drawing on the map of a forest."""
+"""A forest in a figure: its live run, and drawing on its map."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pestdyn.dynamics.language.formulas import Array
+from pestdyn.errors import InputError, unknown
 from pestdyn.figures.declaring.axes import Axis
 from pestdyn.figures.declaring.marks import Mark, line
 from pestdyn.figures.declaring.panels import Panel
+from pestdyn.figures.declaring.scope import Formula
+from pestdyn.figures.declaring.spatial import Cells, Taps
+from pestdyn.forest.automaton import AGEING, CAPACITY, FOLIAGE, INSECTS, TOTALS, by_stand, numbers_of
 from pestdyn.forest.scenario import Scenario
 
-__all__ = ["forest_map", "powers_of_ten"]
+__all__ = ["forest_map", "forest_run", "powers_of_ten"]
 
 _MAX_ASPECT = 10
 
@@ -41,6 +45,48 @@ def forest_map(scenario: Scenario, marks: Sequence[Mark], *, title: str = "", no
         note=note,
         aspect=min(max(rows / columns, 1 / _MAX_ASPECT), _MAX_ASPECT),
         bare=True,
+    )
+
+
+def forest_run(
+    scenario: Scenario,
+    *,
+    harvests: Mapping[str, Formula] | None = None,
+    taps: Taps | None = None,
+    **values: Formula,
+) -> Cells:
+    """A scenario as a live source, whose columns are an outcome's totals. Its frames have N, P, K and X, the releases.
+
+    It follows any control that is named after a setting, unless `values` has a formula for that. `front` is 1 for
+    that placement. `harvests` gives a stand one harvest in place of its own.
+    """
+    usual, names, harvests = numbers_of(scenario), list(scenario.stands), harvests or {}
+    for name in values.keys() - usual.keys():
+        raise unknown("setting", name, usual)
+    for name in harvests.keys() - set(names):
+        raise unknown("stand", name, names)
+    if any(stand.foliage for stand in scenario.stands.values()):
+        raise InputError("A live forest needs each stand's age, and not its foliage in each period.")
+    fellings = [
+        f"(stand == {number} and t == {period})"
+        for number, (name, stand) in enumerate(scenario.stands.items(), 1)
+        for period in ([f"({harvests[name]})"] if name in harvests else stand.harvests)
+    ]
+    wooded = scenario.stand_map > 0
+    grids = {name: wooded * column.take(scenario.stand_map) for name, column in by_stand(scenario).items()}
+    # Bare ground stays a seedling with no leaves.
+    felled = " or ".join([*fellings, *(["stand == 0"] if not wooded.all() else [])]) or "0"
+    return Cells(
+        f"felled = {felled}{FOLIAGE}{AGEING}{CAPACITY}{INSECTS}",
+        rows=len(wooded),
+        columns=len(wooded[0]),
+        until=scenario.values["periods"],
+        totals=TOTALS,
+        values=values,
+        usual=usual | grids | {"stand": scenario.stand_map, "N": scenario.pests},
+        layers=["K"],
+        radius=scenario.values["radius"],
+        taps=taps,
     )
 
 

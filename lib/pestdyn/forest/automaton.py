@@ -1,4 +1,4 @@
-"""The rules of Barros and Gilabert's automaton. docs/forest.md lists every choice that their paper leaves open.
+"""Barros and Gilabert's automaton. docs/forest.md lists every choice that their paper leaves open.
 
 Grids have the shape (scenarios, rows, columns), so that a search can run many scenarios in one pass.
 """
@@ -10,13 +10,52 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pestdyn.dynamics.language.formulas import Array
-from pestdyn.dynamics.solving.dispersal import disperse, neighbour_sum
-from pestdyn.forest.stands import Stand, foliage_table
+from pestdyn.dynamics.solving.grids import grid_rules
+from pestdyn.errors import InputError
+from pestdyn.forest.stands import Stand
 
-# Stands in for a capacity of zero as a divisor: the crowding is then so great that no pest breeds.
-_STARVATION = 1e-250
-# Nearer to zero than this, expm1(x) is x.
-_ROUNDING = 1e-16
+AGEING = """
+age[t+1] = 0 if felled else age + 1
+"""
+FOLIAGE = """
+F = seedlings if age < 3 else mature_foliage*(1 - exp(-tree_growth*age))**3
+"""
+# The paper's equations 3 and 4.
+CAPACITY = """
+K = max(F/consumption - lost, 0)
+"""
+# Its equations 1, 2 and 5. The 1e-250 makes a cell with no food so crowded that no pest breeds there.
+INSECTS = """
+room = K + 1e-250
+crowding = N/room
+infested = dose > 0 and t + 1 >= first_release and crowding >= threshold and N >= 1 and K >= 1
+chosen = infested and (not front or around(K >= 1 and not infested) > 0)
+supply = rationed(dose*chosen, crowding, budget)
+X[t+1] = floor(supply + 1e-9) if whole else supply
+
+escaped = binomial(N, exp(-a*P))
+young = escaped*exp(r*(1 - crowding))
+rise = (young/room - crowded)*((leaving_max - leaving_min)/(packed - crowded))
+pests = poisson(moved(young, min(leaving_min + max(rise, 0), leaving_max), K))
+N[t+1] = 0 if extinct_below > 0 and pests < extinct_below else pests
+
+attacked = N - escaped if whole else -expm1(-a*P)*N
+wasps = poisson(moved(attacked, parasitoid_leaving, pests))
+P[t+1] = (0 if extinct_below > 0 and wasps < extinct_below else wasps) + X[t+1]
+
+lost[t+1] = 0 if felled else lost + (1 - recovery)*N
+"""
+# What is added up over the forest in each period.
+TOTALS = {
+    "pest": "N",
+    "parasitoid": "P",
+    "released": "X",
+    "invaded": "N >= 1",
+    "eaten": "consumption*min(N, K)",
+    "visits": "X > 0",
+}
+# The paper gives a felled stand this many square metres of leaves, for the three periods that follow.
+SEEDLING_FOLIAGE = 1.0
 
 Values = Mapping[str, Any]
 
@@ -43,121 +82,72 @@ class Layers(NamedTuple):
     released: Array
 
 
-def _stacked(scenarios: Sequence[Forest]) -> dict[str, Any]:
+def numbers_of(scenario: Forest) -> dict[str, float]:
+    """The settings as the rules read them."""
+    numbers = {name: float(value) for name, value in scenario.values.items() if not isinstance(value, str)}
+    return numbers | {"front": float(scenario.values["placement"] == "front")}
+
+
+def by_stand(scenario: Forest) -> dict[str, Array]:
+    """Each stand's age in period 0, and the foliage of a cell of its seedlings. Bare ground comes first."""
+    ages = np.array([0.0, *(stand.age for stand in scenario.stands.values())])
+    cells = np.bincount(scenario.stand_map.ravel(), minlength=len(ages))
+    sharing = np.maximum(cells, 1) if scenario.values["seedling_leaf"] == "stand" else np.ones(len(ages))
+    return {"age": ages, "seedlings": SEEDLING_FOLIAGE / sharing}
+
+
+def stacked(scenarios: Sequence[Forest]) -> dict[str, Any]:
     """Each setting as one value if the scenarios agree, and otherwise as one for each."""
-    columns = {name: [each.values[name] for each in scenarios] for name in scenarios[0].values}
+    each = [numbers_of(scenario) for scenario in scenarios]
+    columns = {name: [numbers[name] for numbers in each] for name in each[0]}
     return {
         name: column[0] if len(set(column)) == 1 else np.reshape(column, (-1, 1, 1))
         for name, column in columns.items()
     }
 
 
-def leaving_share(crowding: Array, values: Values) -> Array:
-    """The paper's Figure 1: level up to `crowded`, then a straight rise to its maximum at `packed`."""
-    low, high, crowded, packed = (
-        values[name] for name in ("leaving_min", "leaving_max", "crowded", "packed")
-    )
-    slope = (high - low) / (packed - crowded)
-    share: Array = crowding * slope
-    share += low - crowded * slope
-    return share.clip(low, high, out=share)
+def _stand_tables(scenarios: Sequence[Forest], values: Values) -> tuple[Array, NDArray[np.bool_]]:
+    """Intact foliage, and whether it is then felled, by period, scenario and stand."""
+    stands = [by_stand(scenario) for scenario in scenarios]
+    now = {name: np.array([[each[name]] for each in stands]) for name in stands[0]}
+    ages = np.empty((round(values["periods"]) + 1, *now["age"].shape))
+    felled = np.zeros(ages.shape, dtype=bool)
+    listed = [(k, n, s) for k, each in enumerate(scenarios) for n, s in enumerate(each.stands.values(), 1)]
+    for place, number, stand in listed:
+        felled[[t for t in stand.harvests if t < len(felled)], place, 0, number] = True
+    for period in range(len(ages)):
+        ages[period] = now["age"]
+        now |= grid_rules(AGEING).step(now | {"felled": felled[period]}, ages.shape[1:])
+    foliage = grid_rules(FOLIAGE, ("F",)).step({**values, **now, "age": ages}, ages.shape)["F"]
+    foliage[..., 0] = 0
+    for place, number, stand in listed:
+        if stand.foliage:
+            foliage[:, place, 0, number] = stand.foliage[: len(foliage)]
+    return foliage, felled
 
 
-def _within_budget(doses: Array, crowding: Array, dose: float, budget: float) -> Array:
-    """The most crowded cells are served first, and equals share what is left."""
-    # Single precision, so that rounding errors do not choose between equals.
-    need = crowding.astype(np.float32)
-    last_served = np.sort(need)[::-1][int(min(budget // dose, len(need) - 1))]
-    served, tied = need > last_served, need == last_served
-    return doses * served + tied * max(budget - dose * served.sum(), 0) / tied.sum()
+def unfold(scenarios: Sequence[Forest], random: np.random.Generator | None = None) -> Iterator[Layers]:
+    """Each period in turn, from 0: of whole insects, if given a generator.
 
-
-def _releases(now: Layers, crowding: Array, period: int, values: Values) -> Array:
-    """The parasitoids to be released in `period`, decided from the period before."""
-    dose = values["dose"] * (period >= values["first_release"])
-    if not np.count_nonzero(dose):
-        return np.zeros(crowding.shape)
-    wooded = now.capacity >= 1
-    chosen = (crowding >= values["threshold"]) & (now.pest >= 1) & wooded
-    if np.count_nonzero(at_front := values["placement"] == "front"):
-        chosen &= (neighbour_sum(wooded & ~chosen) > 0) | np.logical_not(at_front)
-    doses = np.zeros(crowding.shape)
-    np.copyto(doses, dose, where=chosen)
-    if np.count_nonzero(values["budget"] < np.inf):
-        dose, budget = (np.broadcast_to(x, (len(doses), 1, 1)).ravel() for x in (dose, values["budget"]))
-        for index in np.flatnonzero(doses.sum((1, 2)) > budget):
-            cells = chosen[index]
-            doses[index][cells] = _within_budget(
-                doses[index][cells], crowding[index][cells], dose[index], budget[index]
-            )
-    return doses
-
-
-def _step(now: Layers, period: int, values: Values) -> tuple[Array, Array, Array]:
-    """The pests, parasitoids and releases of `period`, by equations 1, 2 and 5.
-
-    The arithmetic is done in place, and the exponentials, which cost most, only where they change anything.
+    The scenarios share their size, number of stands, periods and radius.
     """
-    room = now.capacity + _STARVATION
-    crowding = now.pest / room
-    released = _releases(now, crowding, period, values)
-
-    young = np.subtract(1, crowding, out=crowding)
-    young *= values["r"]
-    emerged = None
-    if now.parasitoid.max() > 0:
-        log_escape = now.parasitoid * -values["a"]
-        young += log_escape
-        emerged = np.expm1(log_escape, out=log_escape, where=log_escape < -_ROUNDING)
-        emerged *= now.pest
-        np.abs(emerged, out=emerged)
-    np.exp(young, out=young, where=now.pest > 0)
-    young *= now.pest
-
-    leaving = leaving_share(np.divide(young, room, out=room), values)
-    pest = disperse(young, leaving, attraction=now.capacity, radius=values["radius"])
-    del young, crowding, room, leaving  # the parasitoids' grids can then reuse memory that is in the cache
-    if emerged is None:
-        parasitoid = np.zeros(pest.shape)
-    else:
-        parasitoid = disperse(emerged, values["parasitoid_leaving"], attraction=pest, radius=values["radius"])
-    if np.count_nonzero(values["extinct_below"]):
-        for grid in (pest, parasitoid):
-            grid *= grid >= values["extinct_below"]
-    parasitoid += released
-    return pest, parasitoid, released
-
-
-def _felled(scenario: Forest, period: int) -> NDArray[np.bool_]:
-    return np.array([False, *(period in stand.harvests for stand in scenario.stands.values())])
-
-
-def unfold(scenarios: Sequence[Forest]) -> Iterator[Layers]:
-    """Each period in turn, from 0. The scenarios share their map, periods and radius."""
-    values, stand_map = _stacked(scenarios), scenarios[0].stand_map
-    # Equation 3, by period, scenario and stand.
-    intact = np.stack(
-        [
-            foliage_table(
-                [*s.stands.values()], values["periods"], s.values["mature_foliage"], s.values["tree_growth"]
+    values = stacked(scenarios)
+    foliage, felled = _stand_tables(scenarios, values)
+    pests = np.stack([each.pests for each in scenarios])
+    if random and (pests % 1).any():
+        raise InputError("A run with whole insects needs a whole number of pests in each cell at the start.")
+    places = scenarios[0].stand_map[None]
+    if len(scenarios) > 1:
+        places = np.stack([each.stand_map + k * foliage.shape[-1] for k, each in enumerate(scenarios)])
+    now = {"N": pests, **{name: np.zeros(pests.shape) for name in ("P", "X", "lost")}}
+    del pests
+    for period in range(len(foliage)):
+        intact = {"F": foliage[period].take(places, mode="clip")}
+        now |= grid_rules(CAPACITY, ("K",)).step(values | now | intact, places.shape)
+        del intact
+        yield Layers(now["N"], now["P"], now["K"], now["X"])
+        if period + 1 < len(foliage):
+            moment = {"t": period, "felled": felled[period].any() and felled[period].take(places)}
+            now = grid_rules(INSECTS).step(
+                values | now | moment, places.shape, radius=round(values["radius"]), random=random
             )
-            / s.values["consumption"]
-            for s in scenarios
-        ],
-        axis=1,
-    )
-    harvests = {t for each in scenarios for stand in each.stands.values() for t in stand.harvests}
-    pest = np.stack([each.pests for each in scenarios])
-    lost = np.zeros(pest.shape)
-    now = Layers(pest, np.zeros(pest.shape), intact[0].take(stand_map, axis=1), np.zeros(pest.shape))
-    yield now
-    for period in range(1, values["periods"] + 1):
-        pest, parasitoid, released = _step(now, period, values)
-        # Equation 4.
-        lost += now.pest * (1 - values["recovery"])
-        if period - 1 in harvests:
-            lost[np.array([_felled(each, period - 1) for each in scenarios]).take(stand_map, axis=1)] = 0
-        capacity = intact[period].take(stand_map, axis=1, mode="clip")
-        capacity -= lost
-        now = Layers(pest, parasitoid, np.maximum(capacity, 0, out=capacity), released)
-        yield now

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pestdyn.display import html_table, text_table
 from pestdyn.dynamics.language.formulas import Array
-from pestdyn.errors import InputError
-from pestdyn.forest.automaton import Forest, Layers, unfold
+from pestdyn.dynamics.solving.grids import grid_rules
+from pestdyn.dynamics.solving.simulation import MAX_SEED
+from pestdyn.errors import InputError, whole_number
+from pestdyn.forest.automaton import TOTALS, Forest, Layers, stacked, unfold
 from pestdyn.language import tr, whole
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 MAX_HISTORY = 20_000_000
 # Scenarios are run together in batches of about this many cells, which stay in the processor's cache.
 BATCH_CELLS = 16_000
-TOTALS = ("pest", "parasitoid", "released", "invaded", "eaten", "visits")
+_TALLY = "\n".join(f"{name} = {formula}" for name, formula in TOTALS.items())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,21 +75,28 @@ class Outcome:
         return html_table(*self._table())
 
 
-def _totals(now: Layers) -> list[Any]:
-    """In the order of TOTALS, but with what is eaten still in rations."""
-
-    def count(cells: NDArray[np.bool_]) -> list[int]:
-        return [int(np.count_nonzero(grid)) for grid in cells]
-
-    sums = [grid.sum((1, 2)) for grid in (now.pest, now.parasitoid, now.released)]
-    rations = np.minimum(now.pest, now.capacity).sum((1, 2))
-    return [*sums, count(now.pest >= 1), rations, count(now.released > 0)]
+def _totals(now: Layers, values: Mapping[str, Any]) -> list[Any]:
+    layers = {"N": now.pest, "P": now.parasitoid, "K": now.capacity, "X": now.released}
+    tallies = grid_rules(_TALLY, tuple(TOTALS)).step({**values, **layers}, now.pest.shape).values()
+    return [
+        list(map(np.count_nonzero, grids)) if grids.dtype == bool else grids.sum((1, 2)) for grids in tallies
+    ]
 
 
-def _outcome(scenario: Forest, totals: Array, maps: Mapping[str, Array]) -> Outcome:
-    pest, parasitoid, released, invaded, rations, visits = totals.T
-    eaten = rations * scenario.values["consumption"]
+def _outcome(totals: Array, maps: Mapping[str, Array]) -> Outcome:
+    pest, parasitoid, released, invaded, eaten, visits = totals.T
     return Outcome(pest, parasitoid, released, invaded.astype(int), eaten, visits.astype(int), maps)
+
+
+def generator(seed: int) -> np.random.Generator:
+    """The chance that a seed picks."""
+    return np.random.default_rng(whole_number("The seed", seed, 0, MAX_SEED))
+
+
+def check_scenario(scenario: object) -> None:
+    """Refuse anything else."""
+    if not hasattr(scenario, "stand_map"):
+        raise InputError(f"This needs a scenario, such as forest.default_scenario(), not {scenario!r}.")
 
 
 def simulate(
@@ -96,32 +104,41 @@ def simulate(
     *,
     history: bool = True,
     watch: Callable[[int, dict[str, Array]], object] | None = None,
+    seed: int | None = None,
 ) -> Outcome:
-    """Run the automaton. Without `history` only the totals are kept; `watch(period, maps)` still sees each map."""
-    if not hasattr(scenario, "stand_map"):
-        raise InputError(f"simulate needs a scenario, such as forest.default_scenario(), not {scenario!r}.")
+    """Run the automaton: with a `seed`, of whole insects that live, die and move by chance.
+
+    Without `history` only the totals are kept; `watch(period, maps)` still sees each map.
+    """
+    check_scenario(scenario)
     shape = (scenario.values["periods"] + 1, *scenario.stand_map.shape)
     if history and (size := shape[0] * scenario.stand_map.size) > MAX_HISTORY:
         raise InputError(
             f"A history of {size:,} cell-periods is past the limit of {MAX_HISTORY:,}. Use history=False."
         )
     maps = {name: np.empty(shape) for name in Layers._fields if history}
-    totals = []
-    for period, now in enumerate(unfold([scenario])):
-        totals.append(_totals(now))
+    totals, values = [], stacked([scenario])
+    for period, now in enumerate(unfold([scenario], None if seed is None else generator(seed))):
+        totals.append(_totals(now, values))
         for name, kept in maps.items():
             kept[period] = getattr(now, name)[0]
         if watch:
             watch(period, {name: np.broadcast_to(grid[0], shape[1:]) for name, grid in now._asdict().items()})
-    return _outcome(scenario, np.array(totals)[..., 0], maps)
+    return _outcome(np.array(totals)[..., 0], maps)
 
 
-def simulate_together(scenarios: Sequence[Forest]) -> list[Outcome]:
-    """The totals of scenarios that share their map, periods and radius, much faster than one at a time."""
+def simulate_together(
+    scenarios: Sequence[Forest], random: np.random.Generator | None = None, *, history: bool = False
+) -> list[Outcome]:
+    """Scenarios that `unfold` can run together, much faster than one at a time. `history` keeps the pests' maps."""
     size = max(1, BATCH_CELLS // scenarios[0].stand_map.size)
-    outcomes = []
+    outcomes: list[Outcome] = []
     for first in range(0, len(scenarios), size):
         batch = scenarios[first : first + size]
-        totals = np.array([_totals(now) for now in unfold(batch)])
-        outcomes += [_outcome(each, totals[..., index], {}) for index, each in enumerate(batch)]
+        values, totals, pests = stacked(batch), [], []
+        for now in unfold(batch, random):
+            totals.append(_totals(now, values))
+            pests += [now.pest] * history
+        maps = [{"pest": each} for each in np.stack(pests, axis=1)] if history else [{}] * len(batch)
+        outcomes += map(_outcome, np.moveaxis(np.array(totals), -1, 0), maps)
     return outcomes

@@ -1,12 +1,14 @@
 """Barros and Gilabert's worked example: what they report, and our reconstruction of it."""
 
 import csv
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pestdyn.dynamics.language.formulas import Array
+from pestdyn.dynamics.solving.dispersal import neighbour_sum
 from pestdyn.errors import InputError
 from pestdyn.forest.outcome import Outcome, simulate
 from pestdyn.forest.reading import EXAMPLE, read_scenario
@@ -36,9 +38,38 @@ def four_totals(alone: Outcome, treated: Outcome) -> Array:
     return np.array([alone.pest[-1], treated.released.sum(), treated.pest.max(), area])
 
 
-def with_fit(scenario: Scenario, centre_age: float, **values: float) -> Scenario:
+def stand_map(west: int, east: int, middle: int, oldest: int) -> NDArray[np.intp]:
+    """Our six stands. Those in the `west` and the `east` are so many cells wide.
+
+    Stands 4 and 1 reach so many cells (`middle` and `oldest`) to the north and south of the first pests.
+    """
+    row, column = np.indices((30, 30))
+    is_north, away = row < 15, np.abs(row - 14.5)
+    is_east = column >= 30 - east
+    cases = [column < west, away > np.where(is_east, oldest, middle), is_east]
+    return np.select(cases, [np.where(is_north, 5, 6), np.where(is_north, 2, 3), 1], 4)
+
+
+def with_fit(scenario: Scenario, **inputs: float) -> Scenario:
     """The scenario with a value for each input that the calibration chooses."""
-    return scenario.with_stand("4", age=centre_age).with_values(**values)
+    layout = stand_map(*(round(inputs.pop(name)) for name in ("west", "east", "middle", "oldest")))
+    stands = {
+        name: replace(old, age=inputs.pop(f"age{name}", old.age)) for name, old in scenario.stands.items()
+    }
+    return Scenario(layout, stands, scenario.pests, {**scenario.values, **inputs})
+
+
+def lean_east(pests: Array) -> float:
+    """How far the middle of the invaded area lies east of the first pests just before the harvest, in cells."""
+    column = np.indices(pests.shape[1:])[1]
+    start, before = (np.average(column, weights=(grid >= 1) + 1e-300) for grid in pests[[0, HARVEST]])
+    return float(before - start)
+
+
+def core_share(pests: Array) -> float:
+    """The densest cell at or beside the first pests in the last period, as a share of the densest anywhere."""
+    core = neighbour_sum(pests[0]) + pests[0] > 0
+    return float(pests[-1][core].max(initial=0) / (pests[-1].max() or 1))
 
 
 def default_scenario() -> Scenario:
@@ -69,57 +100,46 @@ def _fitted(alone: Outcome, treated: Outcome) -> list[Row]:
         for totals in (PUBLISHED_TOTALS, four_totals(alone, treated))
     )
     first = str(np.argmax(treated.released > 0)) if treated.released.any() else "–"
-    heights = treated.pest[peaks(treated.pest)]
+    heights, pests = treated.pest[peaks(treated.pest)], alone.maps["pest"]
     return [
         *zip(names, theirs, ours, strict=True),
         (tr("Period of the first release"), str(PUBLISHED_FIRST_RELEASE), first),
         (tr("Two peaks, the second higher"), _yes(True), _yes(len(heights) == 2 and heights[1] > heights[0])),
+        (tr("Before the harvest, the invaded area leans east"), _yes(True), _yes(lean_east(pests) > 0.5)),
+        (tr("The densest cell ends at or beside the first pests"), _yes(True), _yes(core_share(pests) == 1)),
     ]
 
 
-def _unforced(alone: Outcome, treated: Outcome, stand_map: NDArray[np.intp]) -> tuple[list[Row], list[Row]]:
-    """The paper's claims, and then two gentler tests that were written with our results in view."""
-    start, before, end = alone.maps["pest"][[0, HARVEST, -1]]
-    row, column = np.indices(stand_map.shape)
-
-    def shift_east(weights: Array) -> float:
-        """How far a centre of mass lies east of the first pests, in cells."""
-        return float(
-            np.average(column, weights=weights + 1e-300) - np.average(column, weights=start + 1e-300)
-        )
-
+def _unforced(alone: Outcome, treated: Outcome) -> list[Row]:
     differ = alone.invaded != treated.invaded
     alike = differ.argmax() - 1 if differ.any() else len(differ) - 1
-    apart = np.maximum(*(abs(axis - axis.flat[end.argmax()]) for axis in (row, column)))
+    visits = treated.visits[PUBLISHED_FIRST_RELEASE:]
+    early, late = visits[: len(visits) // 2].sum(), visits[-(len(visits) // 2) :].sum()
+    rows, columns = np.nonzero(alone.maps["pest"][HARVEST] >= 1)
     claims = {
-        tr("Before the harvest, the invaded area leans east"): shift_east(1.0 * (before >= 1)) > 0.5,
-        tr("The harvest empties stand 1"): end[stand_map == 1].sum() < 1,
         tr("The total dips after the harvest"): (np.diff(alone.pest[HARVEST:]) < 0).any(),
-        tr("The densest cell ends at or beside the first pests"): (apart[start > 0] <= 1).any(),
+        tr("The invaded area is an oval, longest from west to east"): len(rows)
+        and columns.std() > 1.1 * rows.std(),
+        tr("Releases are more frequent in the later periods"): late > early,
     }
-    gentler = {
-        tr("Before the harvest, the pests' numbers lean east"): shift_east(before) > 0.5,
-        tr("The harvest leaves no cell of stand 1 invaded"): (end[stand_map == 1] < 1).all(),
-    }
-    strict, late = (
-        [(claim, _yes(True), _yes(holds)) for claim, holds in each.items()] for each in (claims, gentler)
-    )
     parting = (tr("Both scenarios spread alike up to period"), str(PUBLISHED_ALIKE_UNTIL), str(alike))
-    return [parting, *strict], late
+    return [parting, *((claim, _yes(True), _yes(holds)) for claim, holds in claims.items())]
 
 
 def compare_with_published(scenario: Scenario | None = None) -> "pd.DataFrame":
-    """The paper's results beside ours, each marked as fitted by the calibration or unforced."""
+    """The paper's results beside ours, each marked as fitted, due to our reading, or unforced."""
     import pandas as pd
 
-    example = default_scenario()
-    scenario = scenario or example
-    if not np.array_equal(scenario.stand_map, example.stand_map) or scenario.values["periods"] != 18:
-        raise InputError("The published results are for the default scenario's map and periods.")
+    scenario = scenario or default_scenario()
+    if scenario.stand_map.shape != (30, 30) or scenario.values["periods"] != 18:
+        raise InputError(
+            "The published results are for the default scenario's map and periods: 30 by 30, and 18."
+        )
     alone, treated = simulate(scenario.without_release()), simulate(scenario)
     rows = [(*each, tr("fitted")) for each in _fitted(alone, treated)]
-    strict, late = _unforced(alone, treated, scenario.stand_map)
-    rows += [(*each, tr("unforced")) for each in strict]
-    rows += [(*each, tr("unforced, added later")) for each in late]
+    # This result is why a stand's seedlings share their square metre of leaf, so it cannot also be a test.
+    emptied = alone.maps["pest"][-1][scenario.stand_map == 1].sum() < 1
+    rows.append((tr("The harvest empties stand 1"), _yes(True), _yes(emptied), tr("our reading")))
+    rows += [(*each, tr("unforced")) for each in _unforced(alone, treated)]
     table = pd.DataFrame(rows, columns=["result", tr("published"), tr("ours"), tr("status")])
     return table.set_index("result").rename_axis(index=None)

@@ -18,7 +18,12 @@ from pestdyn.forest.settings import SETTINGS, amount, changed
 from pestdyn.forest.stands import Stand
 from pestdyn.tables.decoding import decode
 
-VERSION = 1
+VERSION = 2
+# What a file of version 1 means by a setting that it omits, where that is not what a later one means.
+_VERSION_1 = {
+    "mature_foliage": 52100.0, "tree_growth": 0.0589, "recovery": 0.732, "seedling_leaf": "cell",
+    "leaving_min": 0.0569, "leaving_max": 0.925, "packed": 1.16, "parasitoid_leaving": 0.903,
+}  # fmt: skip
 EXAMPLE = Path(__file__).parent / "example"
 MAX_SCENARIO_BYTES = 5_000_000
 MAX_MAP_BYTES = 64_000_000
@@ -80,9 +85,9 @@ def _document(text: str) -> Mapping[str, Any]:
         ) from None
     if "version" not in document:
         raise InputError(f"A scenario must begin with the line: version = {VERSION}")
-    if whole_number("version", document["version"], 1, 10**9) != VERSION:
+    if whole_number("version", document["version"], 1, 10**9) > VERSION:
         raise InputError(
-            f"This is version {document['version']!r} of the format; pestdyn reads version {VERSION}."
+            f"This is version {document['version']!r} of the format; pestdyn reads versions 1 to {VERSION}."
         )
     general = [name for name, setting in SETTINGS.items() if not setting.table]
     known = ["version", "map", "encoding", "no_data", *general, *_TABLES, "stands", "infestations"]
@@ -140,7 +145,8 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
         document = _document(text)
         given, stands = _settings(document), _stands(document["stands"])
         usual = _settings(_document((EXAMPLE / "scenario.toml").read_text(encoding="utf-8")))
-        values = changed(usual, given)
+        is_old = document["version"] == 1
+        values = changed(usual | (_VERSION_1 if is_old else {}), given)
         no_data = document.get("no_data", [])
         no_data = [str(mark) for mark in (no_data if isinstance(no_data, list) else [no_data])]
         for mark in {*map(plain_name, no_data)} & {*map(plain_name, stands)}:
@@ -156,9 +162,17 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     notes += map_notes
     if not header and re.search(r"\n *\n", text.strip()):
         notes.append("Empty lines in the map were skipped. Write a row of bare ground with its separators.")
-    if omitted := [f"{name} = {value}" for name, value in values.items() if name not in given]:
+    told = {*given, "seedling_leaf"} if is_old else given
+    if omitted := [f"{name} = {value}" for name, value in values.items() if name not in told]:
+        whose = "version 1's" if is_old else "the"
         notes.append(
-            f"Taken from the default scenario, which describes no real forest: {', '.join(omitted)}."
+            f"Taken from {whose} default scenario, which describes no real forest: {', '.join(omitted)}."
+        )
+    has_seedlings = any(not stand.foliage and (stand.harvests or stand.age < 3) for stand in stands.values())
+    if is_old and has_seedlings and "seedling_leaf" not in given:
+        notes.append(
+            "As version 1 has it, each cell of seedlings has 1 m2 of foliage. The paper gives that to the whole "
+            'stand; for its reading, add seedling_leaf = "stand" under [foliage].'
         )
     areas = np.bincount(stand_map.ravel(), minlength=len(stands) + 1)[1:]
     if absent := [repr(name) for name, area in zip(stands, areas, strict=True) if not area]:
@@ -170,4 +184,6 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
         )
     with _within(path):
         pests = _pests(document["infestations"], stand_map.shape)
-        return Scenario(stand_map, stands, pests, values, header=header, notes=tuple(notes))
+        return Scenario(
+            stand_map, stands, pests, values, header=header, notes=tuple(notes), files=(path, map_path)
+        )

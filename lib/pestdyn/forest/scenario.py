@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,8 +38,8 @@ class Scenario:
     """A forest, its first pests, and the `values` of the rules.
 
     `stand_map` holds 1 for the first of `stands`, 2 for the second, and 0 for bare ground; north is its first
-    row. `pests` is a grid of the same shape. `header` keeps a raster's place on the ground, and `notes` says
-    what a reader assumed.
+    row. `pests` is a grid of the same shape. `header` keeps a raster's place on the ground, `notes` says
+    what a reader assumed, and `files` what it read.
     """
 
     stand_map: NDArray[Any]
@@ -48,6 +49,7 @@ class Scenario:
     _: KW_ONLY
     header: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
 
     def __post_init__(self) -> None:
         stand_map, pests = _grid("stand_map", self.stand_map), _grid("pests", self.pests)

@@ -13,11 +13,11 @@ MAX_WORK = 2_000_000_000
 MAX_STANDS = 10_000
 MAX_AMOUNT = 1e12
 
-PLACEMENTS = ("infested", "front")
+WORDS = {"placement": ("infested", "front"), "seedling_leaf": ("stand", "cell")}
 
 
 class Setting(NamedTuple):
-    """`table` is where a scenario file keeps it. `kind` is number, positive, whole, limit or placement."""
+    """`table` is where a scenario file keeps it. `kind` is number, positive, whole, limit or word."""
 
     table: str
     meaning: str
@@ -31,6 +31,7 @@ SETTINGS = {
     "mature_foliage": Setting("foliage", "edible m2 in a cell of very old trees"),
     "tree_growth": Setting("foliage", "how fast a stand approaches that, per period", "positive", 100),
     "recovery": Setting("foliage", "R: share of the eaten foliage that grows back", high=1),
+    "seedling_leaf": Setting("foliage", 'seedlings have 1 m2 for the "stand" or each "cell"', "word"),
     "r": Setting("pest", "growth rate when rare", "positive", 10),
     "consumption": Setting("pest", "D: m2 that a pest eats in a period", "positive"),
     "leaving_min": Setting("pest", "share that leaves an uncrowded cell", high=1),
@@ -42,7 +43,7 @@ SETTINGS = {
     "parasitoid_leaving": Setting("parasitoid", "share that leaves its cell", high=1),
     "threshold": Setting("release", "alpha: N/K that calls for a release"),
     "dose": Setting("release", "X: parasitoids released in a cell"),
-    "placement": Setting("release", '"infested" or "front"', "placement"),
+    "placement": Setting("release", '"infested" or "front"', "word"),
     "budget": Setting("release", "most parasitoids released in a period", "limit"),
     "first_release": Setting("release", "earliest period for a release", "whole", MAX_PERIODS),
 }
@@ -60,9 +61,9 @@ def _checked(name: str, value: Any) -> Any:
     if name not in SETTINGS:
         raise unknown("setting", name, SETTINGS)
     _, _, kind, high = SETTINGS[name]
-    if kind == "placement":
-        if not isinstance(value, str) or value not in PLACEMENTS:
-            raise unknown("placement", value, PLACEMENTS)
+    if kind == "word":
+        if not isinstance(value, str) or value not in WORDS[name]:
+            raise unknown(name, value, WORDS[name])
         return value
     if kind == "whole":
         return whole_number(name, value, 1, int(high))
@@ -76,7 +77,11 @@ def _checked(name: str, value: Any) -> Any:
 
 def changed(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """`values` with some `changes`, which are checked alone and against the rest."""
-    merged = {**values, **{name: _checked(name, value) for name, value in changes.items()}}
+    merged = {
+        "seedling_leaf": "stand",
+        **values,
+        **{name: _checked(name, value) for name, value in changes.items()},
+    }
     if missing := [name for name in SETTINGS if name not in merged]:
         raise InputError(f"The scenario gives no value for {', '.join(missing)}.")
     low, high = merged["leaving_min"], merged["leaving_max"]

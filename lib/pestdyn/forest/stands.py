@@ -1,17 +1,10 @@
-"""Stands of trees, and the foliage that they would carry without the pest."""
+"""Stands of trees."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, whole_number
 from pestdyn.forest.settings import MAX_PERIODS, amount
-
-# Barros and Gilabert give a felled stand one square metre of leaves for the three periods that follow.
-SEEDLING_PERIODS = 3
-SEEDLING_FOLIAGE = 1.0
 
 
 def _listed(what: str, values: object) -> list[object]:
@@ -37,18 +30,3 @@ class Stand:
         object.__setattr__(self, "age", amount("age", self.age, 10_000))
         object.__setattr__(self, "harvests", tuple(sorted(harvests)))
         object.__setattr__(self, "foliage", tuple(foliage))
-
-
-def foliage_table(stands: Sequence[Stand], periods: int, mature: float, growth: float) -> Array:
-    """Edible m² in a cell, by period and stand. Column 0 is bare ground, and the stands follow."""
-    t = np.arange(periods + 1)
-    ages = t[:, None] + np.array([0.0, *(stand.age for stand in stands)])
-    for column, stand in enumerate(stands, 1):
-        for harvest in stand.harvests:
-            ages[harvest + 1 :, column] = t[harvest + 1 :] - harvest - 1
-    table = np.where(ages < SEEDLING_PERIODS, SEEDLING_FOLIAGE, mature * (1 - np.exp(-growth * ages)) ** 3)
-    table[:, 0] = 0
-    for column, stand in enumerate(stands, 1):
-        if stand.foliage:
-            table[:, column] = stand.foliage[: periods + 1]
-    return table

@@ -4,20 +4,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pestdyn.dynamics.language.formulas import Array, evaluate
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.dynamics.language.quantities import Parameter, State
 from pestdyn.dynamics.model import Model
 from pestdyn.dynamics.solving.diffusion import spread
-from pestdyn.dynamics.solving.dispersal import disperse
+from pestdyn.dynamics.solving.grids import grid_rules
 from pestdyn.errors import InputError, whole_number
-from pestdyn.models.parasitoids import nicholson_bailey
 
-__all__ = ["epizootic", "lattice", "lattice_lifetimes", "levins", "spread", "tussock_moth"]
+__all__ = ["LATTICE", "epizootic", "lattice", "lattice_lifetimes", "levins", "spread", "tussock_moth"]
 
 # A species is lost from a lattice when all its cells together hold less than this.
 LOST = 1e-3
 MAX_SIDE = 1000
 MAX_LATTICE_NUMBERS = 20_000_000
+# Nicholson and Bailey's model after a move, with densities in units that make a and c 1.
+LATTICE = """
+hosts = moved(N, hosts_leaving, 1)
+f = exp(-moved(P, parasitoids_leaving, 1))
+N[t+1] = lam*hosts*f
+P[t+1] = hosts*(1 - f)
+"""
 
 levins = Model(
     "levins",
@@ -81,9 +87,8 @@ def _generations(
         raise InputError(f"Cells × generations × runs is past the limit of {MAX_LATTICE_NUMBERS:,}.")
     share = Parameter(0, "the share that leaves a cell", at_most=1)
     shares = {"hosts_leaving": hosts_leaving, "parasitoids_leaving": parasitoids_leaving}
-    leaving = np.reshape([share.checked(name, value) for name, value in shares.items()], (2, 1, 1, 1))
-    lam = Parameter(2, "the host's multiplication", above=1).checked("lam", lam)
-    rules = [nicholson_bailey.formula(state) for state in "NP"]
+    values = {name: share.checked(name, value) for name, value in shares.items()}
+    values["lam"] = lam = Parameter(2, "the host's multiplication", above=1).checked("lam", lam)
 
     equilibrium = np.reshape([lam / (lam - 1), 1], (2, 1, 1, 1)) * np.log(lam)
     random = np.random.default_rng(whole_number("seed", seed, 0, 2**32))
@@ -96,9 +101,9 @@ def _generations(
         if not now.any():
             return
         yield now
-        hosts, parasitoids = disperse(now, leaving)
-        values = {"N": hosts, "P": parasitoids, "lam": lam, "a": 1, "c": 1}
-        now = np.array([evaluate(rule, values) for rule in rules])
+        now = np.array(
+            [*grid_rules(LATTICE).step(values | {"N": now[0], "P": now[1]}, now.shape[1:]).values()]
+        )
 
 
 def lattice(

@@ -6,9 +6,7 @@ import math
 import os
 from collections.abc import Iterable
 from numbers import Integral, Real
-from pathlib import Path
 
-from pestdyn.errors import InputError
 from pestdyn.files import write_atomically
 from pestdyn.tables.cells import FORMULA_STARTS
 
@@ -44,9 +42,3 @@ def write_csv(
 ) -> None:
     """Save CSV in which text stays text, as UTF-8 with the mark that Excel needs in order to show accents."""
     write_atomically(path, "\ufeff" + csv_text(header, rows))
-
-
-def refuse_to_overwrite(data: Path | None, target: Path) -> None:
-    """Raise if a result is about to replace the file that it came from."""
-    if data and data.exists() and target.exists() and target.samefile(data):
-        raise InputError(f"{target} holds your data, and would be overwritten. Choose another name.")

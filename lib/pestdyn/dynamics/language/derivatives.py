@@ -9,6 +9,7 @@ _ZERO, _ONE = ast.Constant(0), ast.Constant(1)
 # The slope of each function of one argument, a.
 _SLOPES = {
     "exp": "exp(a)",
+    "expm1": "exp(a)",
     "log": "1/a",
     "log10": "1/(a*log(10))",
     "sqrt": "0.5/sqrt(a)",

@@ -24,6 +24,7 @@ Array = NDArray[np.float64]
 # name: (number of arguments, version for one number, version for arrays)
 FUNCTIONS: dict[str, tuple[int, Callable[..., Any], Callable[..., Any]]] = {
     "exp": (1, math.exp, np.exp),
+    "expm1": (1, math.expm1, np.expm1),
     "log": (1, math.log, np.log),
     "log10": (1, math.log10, np.log10),
     "sqrt": (1, math.sqrt, np.sqrt),

@@ -52,11 +52,35 @@ def disperse(
     weights = np.ones(np.shape(density)[-2:]) if attraction is None else attraction
     around = neighbour_sum(weights, radius)
     leavers = density * leaving
-    stranded = around < NEGLIGIBLE
-    if stranded.any():
+    if around.min() < NEGLIGIBLE:
+        stranded = around < NEGLIGIBLE
         leavers = np.where(stranded, 0.0, leavers)
         around[stranded] = 1.0
-    arrived = neighbour_sum(leavers / around, radius)
+    arrived = neighbour_sum(
+        np.divide(leavers, around, out=around if around.shape == leavers.shape else None), radius
+    )
     arrived *= weights
-    arrived += density - leavers
+    arrived += np.subtract(density, leavers, out=leavers)
     return arrived
+
+
+def _within(amounts: Array, need: Array, total: float) -> Array:
+    # Single precision, so that rounding errors do not choose between equals.
+    need = need.astype(np.float32)
+    order = np.argsort(-need, kind="stable")
+    fully_served = int(np.searchsorted(amounts[order].cumsum(), total, "right"))
+    last_served = need[order[min(fully_served, len(need) - 1)]]
+    served, tied = amounts * (need > last_served), amounts * (need == last_served)
+    return served + tied / tied.sum() * max(total - served.sum(), 0)
+
+
+def rationed(amounts: Array, need: Array, total: Array | float) -> Array:
+    """Each lattice's amounts, cut down to a total. Those in most need are served first, and equals share the rest."""
+    if not np.count_nonzero(total < np.inf):
+        return amounts
+    sums = amounts.sum((-2, -1), keepdims=True)
+    totals, amounts = np.broadcast_to(total, sums.shape), amounts.copy()
+    for *lattice, _, _ in np.argwhere(sums > totals):
+        own, cells = amounts[*lattice], amounts[*lattice] > 0
+        own[cells] = _within(own[cells], need[*lattice][cells], totals[*lattice].item())
+    return amounts

@@ -13,6 +13,7 @@ from pestdyn.figures.declaring.panels import Panel
 from pestdyn.figures.declaring.scope import Formula, Source
 from pestdyn.figures.declaring.shorthands import Shorthands
 from pestdyn.figures.declaring.sources import Computed, ModelSource, Summary
+from pestdyn.figures.declaring.spatial import Cells
 from pestdyn.language import tr
 
 
@@ -23,7 +24,8 @@ class Declaration:
     `model` lends its parameters to every formula, and its equations to the figure's foot. `formulas` names
     formulas, and `facts` names numbers, for later formulas to read. `words` is a sentence, or a list of (condition,
     sentence) pairs that may end in a plain sentence; the first that holds is shown. `alt` describes the picture
-    for someone who cannot see it.
+    for someone who cannot see it. `former` gives the settings that the values 0, 1, ... of a control that is gone
+    now stand for, so that old links and calls still work.
     """
 
     name: str
@@ -42,6 +44,7 @@ class Declaration:
     columns: int = 2
     chapter: int | None = None
     number: str = ""
+    former: Mapping[str, Sequence[Mapping[str, float]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", self.name):
@@ -93,6 +96,11 @@ class Declaration:
         """Its own model, and then those of its sources."""
         of_sources = [source.model for source in self.sources() if isinstance(source, ModelSource)]
         return [self.model, *of_sources] if self.model else of_sources
+
+    @property
+    def tapped(self) -> Cells | None:
+        """The grid that takes a reader's taps."""
+        return next((source for source in self.sources() if isinstance(source, Cells) and source.taps), None)
 
     @property
     def constants(self) -> dict[str, float]:

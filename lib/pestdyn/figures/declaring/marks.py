@@ -11,7 +11,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pestdyn.errors import interval, unknown
+from pestdyn.errors import InputError, interval, unknown
 from pestdyn.figures.declaring.scope import Source, names_read
 from pestdyn.figures.declaring.style import COLOURS, DASH_OF_COLOUR, DASHES, MARKERS
 from pestdyn.figures.declaring.words import template_variables
@@ -104,12 +104,15 @@ def heat(
     *,
     colours: Sequence[str] = ("paper", "pest"),
     names: Sequence[str] = (),
+    log: bool = False,
     **common: Any,
 ) -> Mark:
     """A lattice that fills the panel, shaded through `colours` from `low` to `high`; NaN is left clear.
 
-    With `names`, one for each colour, the legend shows swatches instead of a scale.
+    With `names`, one for each colour, the legend shows swatches instead of a scale. With `log`, each tenfold step
+    takes an equal part of the scale.
     """
-    interval("the colour scale", (low, high))
-    options = {"low": low, "high": high, "colours": list(colours), "names": list(names)}
+    if interval("the colour scale", (low, high))[0] <= 0 and log:
+        raise InputError("A logarithmic colour scale must begin above zero.")
+    options = {"low": low, "high": high, "colours": list(colours), "names": list(names), "log": log}
     return Mark("heat", {"value": value}, options, **common)

@@ -1,7 +1,7 @@
 """What a figure's formulas can read: the settings, and the tables that sources give."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
@@ -14,9 +14,10 @@ Formula = str | float
 
 
 class Table(dict[str, Any]):
-    """Columns by name. `notes` holds what a reader should know of a run."""
+    """Columns by name. `notes` holds what a reader should know of a run, and `frames` each row's map."""
 
     notes: tuple[Note, ...] = ()
+    frames: Sequence[Mapping[str, Any]] = ()
 
 
 def names_read(*formulas: Formula | None) -> set[str]:

@@ -18,7 +18,8 @@ from pestdyn.figures.declaring.words import with_fields
 _HEAD = re.compile(r"([A-Za-z]\w*)(?:\(([\w, ]+)\))?")
 # The attributes of sources and summaries that hold formulas, or other sources.
 _HOLDING_FORMULAS = {
-    *("low", "high", "values", "start", "until", "seed"),
+    *("low", "high", "values", "start", "until", "seed", "doubt"),
+    *("rows", "columns", "at", "D", "release", "radius", "extent", "level"),
     *("of", "where", "formula", "over", "source", "summaries"),
 }
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
@@ -122,7 +122,7 @@ def _text(axes: Axes, drawn: Drawn, at: Positions) -> Artist:
 
 def _heat(axes: Axes, drawn: Drawn, at: Positions) -> Artist:
     options = drawn.mark.options
-    scale = Normalize(options["low"], options["high"])
+    scale = (LogNorm if options["log"] else Normalize)(options["low"], options["high"])
     image = AxesImage(axes, cmap=colour_map(drawn.mark), norm=scale, origin="lower", extent=(0, 1, 0, 1))
     image.set_data(np.clip(drawn.channels["value"], options["low"], options["high"]))
     image.set(interpolation="nearest", alpha=drawn.mark.opacity)

@@ -5,6 +5,7 @@ from html import escape
 from pestdyn.display import html_table
 from pestdyn.dynamics.language.notation import plain_symbol
 from pestdyn.figures.declaring.declaration import Declaration
+from pestdyn.figures.declaring.spatial import Cells
 from pestdyn.figures.declaring.words import format_number
 from pestdyn.language import tr
 
@@ -17,7 +18,13 @@ def caption_html(figure: Declaration) -> str:
 
 
 def equations_html(figure: Declaration) -> str:
-    """A fold with the model's equations and a table of its symbols; empty if the figure has no model."""
+    """A fold with the model's equations and a table of its symbols; or with a grid's rules; else empty."""
+    grids = [source for source in figure.sources() if isinstance(source, Cells)]
+    if figure.model is None and grids:
+        rules = escape(grids[0].rules.strip())
+        return (
+            f"<details><summary>{escape(tr('The rules for each cell'))}</summary><pre>{rules}</pre></details>"
+        )
     if figure.model is None:
         return ""
     rows = [

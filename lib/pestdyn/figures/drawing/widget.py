@@ -10,7 +10,9 @@ from pestdyn.errors import InputError
 from pestdyn.figures.declaring.controls import Control
 from pestdyn.figures.declaring.declaration import Declaration
 from pestdyn.figures.declaring.scene import compute_scene
+from pestdyn.figures.declaring.spatial import TAPS
 from pestdyn.figures.drawing.image import Picture
+from pestdyn.figures.drawing.tapping import Tapper
 from pestdyn.language import tr
 
 
@@ -38,11 +40,17 @@ class FigureWidget:
         presets = {**figure.presets, tr("Reset"): {}} if figure.controls else {}
         self.buttons = {label: self._button(label, settings) for label, settings in presets.items()}
 
+        self.tapper = None
+        if (cells := figure.tapped) and cells.taps:
+            clock, size = self.inputs[cells.taps.when], (int(cells.rows), int(cells.columns))
+            self.tapper = Tapper(cells.taps, size, lambda: clock.value, self._redraw)
+
         grid = {"grid_template_columns": "repeat(auto-fill, minmax(290px, 1fr))", "grid_gap": "0 16px"}
         parts = [
             self.image,
             self.words,
             widgets.GridBox([self._labelled(control) for control in figure.controls], layout=grid),
+            *([self.tapper.box] if self.tapper else []),
             widgets.HBox(list(self.buttons.values()), layout={"flex_flow": "row wrap"}),
         ]
         self.box = widgets.VBox(parts, layout={"max_width": "820px"})
@@ -74,6 +82,8 @@ class FigureWidget:
         try:
             for name, value in {**self.figure.defaults, **settings}.items():
                 self.inputs[name].value = value
+            if self.tapper:
+                self.tapper.hold(())
         finally:
             self._holding = False
         self._redraw()
@@ -82,15 +92,17 @@ class FigureWidget:
         if self._holding:
             return
         settings = {name: chooser.value for name, chooser in self.inputs.items()}
+        taps = {TAPS: self.tapper.taps} if self.tapper else {}
         try:
-            scene = compute_scene(self.figure, settings, self._latest)
+            scene = compute_scene(self.figure, settings | taps, self._latest)
         except InputError as error:
             # A declaration that cannot be drawn at all is a mistake in its cell, and is raised there.
             if not self.image.value:
                 raise
             self.words.value = paragraph(escape(tr("The figure could not be drawn: {reason}", reason=error)))
             return
-        self.settings, self.sentence = settings, scene.words
+        self.settings = settings
+        self.sentence = f"{scene.words} {self.tapper.sentence}".strip() if self.tapper else scene.words
         self.image.value = self._picture.frame(scene)
         self.words.value = paragraph(escape(scene.words))
         self.on_redraw()

@@ -26,7 +26,10 @@ from pestdyn.figures.declaring.sources import (
     Trajectory,
     ZeroLine,
 )
+from pestdyn.figures.declaring.spatial import MAX_TAPS, TAPS, Cells, Frame, Spread
+from pestdyn.figures.declaring.staged import Disturbed
 from pestdyn.figures.declaring.words import pieces
+from pestdyn.figures.drawing.web.tracing import traced
 from pestdyn.figures.drawing.web.workbench import described, openings
 
 MAX_RECORDINGS = 2000
@@ -40,6 +43,10 @@ def _numbers(values: Any) -> Any:
     if array.ndim:
         return [_numbers(row) for row in array] if array.ndim > 1 else [_short(x) for x in array.tolist()]
     return _short(float(array))
+
+
+def _exactly(value: Any) -> Any:
+    return "inf" if np.all(value == math.inf) else np.asarray(value, float).tolist()
 
 
 def _short(number: float) -> float | None:
@@ -97,6 +104,8 @@ class Specification:
             "direct": [self.sources.index(source) for source in figure.direct_sources()],
             "facts": [[name, self._fact(fact)] for name, fact in figure.facts.items()],
             "cases": [[condition, _template(text)] for condition, text in figure.cases],
+            "former": figure.former,
+            "taps": self._taps(),
             "models": [described(model) | {"states": list(model.states)} for model in self.models],
             "openings": [
                 {"model": self._model(model), "source": run and self.sources.index(run), "log": log}
@@ -119,6 +128,17 @@ class Specification:
                     table = source.at(dict(zip(source.arguments, values, strict=True)))
                     yield f"{self.figure.name}/{number}-{index}", {k: _numbers(v) for k, v in table.items()}
 
+    def _taps(self) -> Json | None:
+        if not ((cells := self.figure.tapped) and cells.taps):
+            return None
+        size = [int(cells.rows), int(cells.columns)]
+        return {
+            "kinds": list(cells.taps.kinds.items()),
+            "when": cells.taps.when,
+            "size": size,
+            "most": MAX_TAPS,
+        }
+
     def _fact(self, fact: Formula | Summary) -> Json | str:
         if not isinstance(fact, Summary):
             return str(fact)
@@ -129,7 +149,9 @@ class Specification:
         """What may be typed: whatever a model allows for its own names, and only the stops for a seed or a frame."""
         steps = set(np.diff(control.stops).tolist())
         lows, highs = [], []
-        for model in self.models:
+        # A spread's rings are fine enough only for the values on its sliders.
+        is_spread = any(isinstance(s, Spread) and control.name in s.reads() for s in self.sources)
+        for model in () if is_spread else self.models:
             if parameter := model.parameters.get(control.name):
                 is_open = parameter.above is not None
                 lows.append((parameter.at_least if parameter.above is None else parameter.above, is_open))
@@ -147,9 +169,7 @@ class Specification:
 
     def _model(self, model: Model) -> int:
         if not isinstance(model, Model):
-            raise InputError(
-                "The browser cannot run a stage model, whose rates are Python. Run it in a Computed."
-            )
+            raise InputError("The browser runs a stage model only in a Disturbed or a Computed.")
         return self.models.index(model)
 
     def _source(self, source: Source) -> Json:
@@ -177,6 +197,37 @@ class Specification:
                     "start": _formulas(source.start),
                     **_formulas({"until": source.until, "seed": source.seed}),
                     **{key: getattr(source, key) for key in ("points", "since", "notes")},
+                }
+            case Cells():
+                return {
+                    "kind": "cells",
+                    **{key: getattr(source, key) for key in ("text", "layers", "radius")},
+                    **_formulas({key: getattr(source, key) for key in ("rows", "columns", "until", "seed")}),
+                    "totals": list(source.totals),
+                    "values": _formulas(source.values),
+                    "usual": {name: _exactly(value) for name, value in source.usual.items()},
+                    "taps": source.taps and {"kinds": list(source.taps.kinds.items())},
+                }
+            case Spread():
+                return {
+                    "kind": "diffused",
+                    "model": self._model(source.model),
+                    **{key: _formulas(getattr(source, key)) for key in ("values", "start", "D", "release")},
+                    **_formulas(
+                        {key: getattr(source, key) for key in ("radius", "extent", "until", "level")}
+                    ),
+                    **{key: getattr(source, key) for key in ("rings", "points")},
+                }
+            case Frame():
+                return {"kind": "frame", "source": index(source.source), "at": str(source.at)}
+            case Disturbed():
+                return {
+                    "kind": "disturbed",
+                    "model": traced(source.model),
+                    **{key: _formulas(getattr(source, key)) for key in ("values", "start")},
+                    "until": str(source.until),
+                    "doubt": None if source.doubt is None else str(source.doubt),
+                    "step": source.step,
                 }
             case RestPoints():
                 model = self._model(source.model)
@@ -221,5 +272,7 @@ class Specification:
             "x": _axis(panel.x),
             "y": _axis(panel.y),
             "drag": panel.drag if can_drag else None,
+            "takesTaps": panel.bare
+            and any(TAPS in mark.reads() and mark.kind == "heat" for mark in panel.marks),
             "marks": [self._mark(mark) for mark in panel.marks],
         }

@@ -151,7 +151,8 @@ class Search {
       for (let i = 0; i < size; i++) most = Math.max(most, Math.abs(entries[i * size + j]));
       columns *= most;
     }
-    if (Number.isNaN(columns)) return NaN;
+    // A population that changes whatever the densities are has no rest here, which saves many slow steps.
+    if (Number.isNaN(columns) || step.some((x) => Math.abs(x) > 1e280)) return NaN;
     this.isSingular = !(factors.factorise() / columns > SINGULAR);
     if (this.isSingular) {
       this.system(point);

@@ -45,6 +45,9 @@ export class Board {
     panels.forEach(({ drag }, i) =>
       this.canvases[i].parentElement?.classList.toggle("pestdyn-draggable", !!drag),
     );
+    panels.forEach(({ takesTaps }, i) =>
+      this.canvases[i].parentElement?.classList.toggle("pestdyn-tappable", !!takesTaps),
+    );
     this.paint();
   }
 

@@ -4,7 +4,8 @@ import { formatNumber } from "../numbers.js";
 import { tr } from "../words.js";
 import { button, element, numberBox } from "./dom.js";
 
-const FRAME_MS = 250;
+// A long film plays faster.
+const [FRAME_MS, SHORTEST_FRAME_MS, FILM_MS] = [250, 100, 15000];
 
 /** The stop closest to a value. @param {Control} control @param {number} value */
 export function nearestStop({ stops }, value) {
@@ -19,7 +20,9 @@ function playButton({ stops }, current, choose) {
     toggle.textContent = playing ? tr("Pause") : tr("Play");
     if (!turn) return;
     do {
-      const pause = new Promise((resolve) => setTimeout(resolve, FRAME_MS));
+      const pause = new Promise((resolve) =>
+        setTimeout(resolve, Math.max(SHORTEST_FRAME_MS, Math.min(FRAME_MS, FILM_MS / stops.length))),
+      );
       await Promise.all([choose(stops[(current() + 1) % stops.length]), pause]);
     } while (playing === turn && current() < stops.length - 1);
     if (playing === turn) toggle.click();

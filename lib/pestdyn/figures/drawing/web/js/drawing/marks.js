@@ -4,7 +4,7 @@
 
 const FAR = 20;
 
-/** @param {Axis} axis @param {number} value */
+/** @param {Pick<Axis, "low" | "high" | "log">} axis @param {number} value */
 export function fractionAlong({ low, high, log }, value) {
   const position = log
     ? Math.log(Math.max(value, 0) / low) / Math.log(high / low)
@@ -96,17 +96,17 @@ function fillPolygon(pen, corners) {
   pen.fill();
 }
 
-/** The colour of a lattice's cell, as red, green and blue. @param {Mark} mark @param {Palette} palette */
-function shading({ colours, low, high }, palette) {
+/** Gives a pixel the colour of a lattice's cell. @param {Mark} mark @param {Palette} palette */
+function shading({ colours, low, high, log }, palette) {
   /** @type {number[][]} */
   const stops = colours.map((/** @type {string} */ name) =>
     [1, 3, 5].map((i) => parseInt(palette[name].slice(i, i + 2), 16)),
   );
-  return (/** @type {number} */ value) => {
-    const place = Math.max(0, Math.min(1, (value - low) / (high - low))) * (stops.length - 1);
-    return stops[Math.floor(place)].map(
-      (part, k) => part + (place % 1) * (stops[Math.ceil(place)][k] - part),
-    );
+  return (/** @type {number} */ value, /** @type {Uint8ClampedArray} */ pixels, /** @type {number} */ at) => {
+    const place = Math.max(0, Math.min(1, fractionAlong({ low, high, log }, value))) * (stops.length - 1);
+    const [below, above] = [stops[Math.floor(place)], stops[Math.ceil(place)]];
+    for (let k = 0; k < 3; k++) pixels[at + k] = below[k] + (place % 1) * (above[k] - below[k]);
+    pixels[at + 3] = 255;
   };
 }
 
@@ -207,7 +207,7 @@ export const PAINTERS = {
     const shade = shading(mark, palette);
     value.forEach((x, cell) => {
       const pixel = (image.height - 1 - Math.floor(cell / across)) * across + (cell % across);
-      if (!Number.isNaN(x)) image.data.set([...shade(x), 255], 4 * pixel);
+      if (!Number.isNaN(x)) shade(x, image.data, 4 * pixel);
     });
     const tile = Object.assign(document.createElement("canvas"), {
       width: image.width,

@@ -50,14 +50,15 @@ export function followPointer(canvas, shown, startAt) {
   const tip = element("div", { class: "pestdyn-tip", hidden: "" });
   let [landed, isDragging] = [[0, 0], false];
   /** @param {PointerEvent} event */
-  function point({ offsetX, offsetY, buttons, pointerType, type }) {
+  function point({ offsetX, offsetY, button, buttons, pointerType, type }) {
     const { panel, marks, box } = shown();
     const isOver = isInside(box, offsetX, offsetY);
     // A finger may be scrolling the page, until it lifts or has moved sideways.
     if (type === "pointerdown") [landed, isDragging] = [[offsetX, offsetY], false];
     isDragging ||= Math.abs(offsetX - landed[0]) > Math.max(WOBBLE, Math.abs(offsetY - landed[1]));
     const isChoosing = pointerType === "touch" ? isDragging || type === "pointerup" : buttons === 1;
-    if (isOver && isChoosing && panel.drag) {
+    const isTap = type === "pointerup" && Math.hypot(offsetX - landed[0], offsetY - landed[1]) <= WOBBLE;
+    if (isOver && (panel.takesTaps ? isTap && !button : isChoosing && panel.drag)) {
       const [x, y] = valuesAt(panel, box, offsetX, offsetY);
       startAt(x, y);
     }

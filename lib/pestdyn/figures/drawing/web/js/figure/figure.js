@@ -12,6 +12,7 @@ import { linkTo, settingsFromLink } from "./link.js";
 import { workbenchLinks } from "./openings.js";
 import { loadRecordings } from "./recordings.js";
 import { computeScene } from "./scene.js";
+import { Tapper } from "./taps.js";
 import { isOutOfView, isPlot, isResult, stretched, withEvenArrows } from "./view.js";
 
 export class LiveFigure {
@@ -43,6 +44,14 @@ export class LiveFigure {
     );
     this.fitter.hidden = true;
     this.openings = workbenchLinks(this.spec);
+    const { taps } = this.spec;
+    this.tapper =
+      taps &&
+      new Tapper(
+        taps,
+        () => this.settings[taps.when],
+        () => this.change({}),
+      );
   }
 
   /** Takes the place of the still image. */
@@ -58,13 +67,14 @@ export class LiveFigure {
       this.board.root,
       this.words,
       element("div", { class: "pestdyn-controls" }, ...this.controls.map((control) => control.root)),
+      ...(this.tapper ? [this.tapper.root] : []),
       ...this.buttonRows(),
       this.traces.list,
       element("p", { class: "pestdyn-hint" }, hints.filter(Boolean).join(" ")),
       this.notice,
     );
     this.root.prepend(live);
-    const { settings, refused } = settingsFromLink(this.spec);
+    const { settings, refused } = settingsFromLink(this.spec, this.tapper);
     await this.change(settings);
     if (refused.length)
       this.notice.textContent = tr(
@@ -75,7 +85,8 @@ export class LiveFigure {
   }
 
   /** @param {Panel} panel @param {number[]} point */
-  startAt({ drag }, point) {
+  startAt({ drag, takesTaps }, point) {
+    if (takesTaps) return this.tapper?.tapAt(point);
     const moved = this.spec.controls.filter(({ name }) => drag?.includes(name));
     const chosen = moved.map((control) => {
       const value = Number(point[drag?.indexOf(control.name) ?? 0].toPrecision(3));
@@ -116,9 +127,15 @@ export class LiveFigure {
     const presets = /** @type {[string, Settings][]} */ (
       hasControls ? [...spec.presets, [tr("Reset"), {}]] : []
     );
-    const foot = () => [spec.title, this.described().join(". "), traces.list.textContent ?? "", spec.credit];
+    const foot = () => [
+      spec.title,
+      this.described().join(". "),
+      traces.list.textContent ?? "",
+      this.tapper?.list.textContent ?? "",
+      spec.credit,
+    ];
     const link = button(tr("Link to these settings"), async () =>
-      say(this.notice, await share(linkTo(spec, this.settings))),
+      say(this.notice, await share(linkTo(spec, this.settings, this.tapper))),
     );
     const numbers = button(tr("Save numbers"), () =>
       saveTable(plottedRows(spec.panels, this.scene.panels), spec.name),
@@ -128,7 +145,10 @@ export class LiveFigure {
         "div",
         { class: "pestdyn-buttons" },
         ...presets.map(([label, settings]) =>
-          button(label, () => this.view(this.usual, { ...this.defaults, ...settings })),
+          button(
+            label,
+            () => (this.tapper?.hold([]), this.view(this.usual, { ...this.defaults, ...settings })),
+          ),
         ),
         ...(canKeep && hasControls ? [traces.keeper, traces.clearer] : []),
         this.fitter,
@@ -159,7 +179,7 @@ export class LiveFigure {
     try {
       if (spec.online === "recorded") await loadRecordings(spec, settings, this.root.dataset.assets ?? "");
       if (settings !== this.settings) return;
-      const { scene, scope } = computeScene(spec, settings, this.latest);
+      const { scene, scope } = computeScene(spec, settings, this.latest, this.tapper?.taps);
       this.scene = scene;
       this.paint();
       this.openings.follow(scope);

@@ -4,7 +4,7 @@
 import { element } from "../drawing/dom.js";
 import { fragmentOf } from "../workbench/link.js";
 import { tr } from "../words.js";
-import { configured } from "./sources.js";
+import { configured } from "./configured.js";
 
 /** @param {Opening} opening @param {Scope} scope */
 function stored({ model: index, source: place, log }, scope) {

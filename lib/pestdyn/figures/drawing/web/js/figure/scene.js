@@ -49,17 +49,21 @@ export class Scope {
     this.settings = settings;
     this.latest = latest;
     this.inSweep = inSweep;
+    /** @type {import("./taps.js").Tap[]} */
+    this.taps = [];
   }
 
   /** @param {Settings} changes */
   withSettings(changes) {
     checkClock();
-    return new Scope(this.spec, { ...this.settings, ...changes }, new Map(), true);
+    return Object.assign(new Scope(this.spec, { ...this.settings, ...changes }, new Map(), true), {
+      taps: this.taps,
+    });
   }
 
   /** @template T @param {{reads: string[]}} owner @param {() => T} compute @returns {T} */
   remembered(owner, compute) {
-    const key = owner.reads.map((name) => this.settings[name]).join();
+    const key = owner.reads.map((name) => (name === "taps" ? this.taps : this.settings[name])).join();
     if (this.latest.get(owner)?.key !== key) this.latest.set(owner, { key, result: compute() });
     return this.latest.get(owner)?.result;
   }
@@ -130,9 +134,9 @@ function evaluateMark(mark, scope) {
 }
 
 /** Passing the same `latest` again reuses whatever the settings left unchanged. @param {Spec} spec @param {Settings} settings */
-export function computeScene(spec, settings, latest = new Map()) {
+export function computeScene(spec, settings, latest = new Map(), taps = /** @type {Scope["taps"]} */ ([])) {
   return within(latest.size ? SECONDS_ALLOWED : SECONDS_AT_FIRST, () => {
-    const scope = new Scope(spec, { ...settings }, latest);
+    const scope = Object.assign(new Scope(spec, { ...settings }, latest), { taps });
     for (const [name, fact] of spec.facts) scope.settings[name] = scope.number(fact);
     const panels = spec.panels.map(({ marks }) =>
       marks.map((mark) => scope.remembered(mark, () => evaluateMark(mark, scope))),

@@ -1,38 +1,15 @@
 /** The twins of the sources in sources.py. */
-/** @import {Equations} from "../language/equations.js" */
-/** @import {Axis, Column, Columns, Model, Settings, Source, Table} from "../types.js" */
+/** @import {Axis, Column, Columns, Settings, Source, Table} from "../types.js" */
 /** @import {Scope} from "./scene.js" */
 import { zeroLines } from "../analysis/contours.js";
 import { findEquilibria } from "../analysis/equilibria.js";
 import { latticeOver } from "../drawing/axes.js";
-import { readEquations } from "../language/equations.js";
 import { evenlySpaced } from "../numbers.js";
 import { everyNote, simulate } from "../solving/simulation.js";
 import { InputError, tr } from "../words.js";
+import { configured } from "./configured.js";
+import { cells, diffused, disturbed, frame } from "./spatial.js";
 import { columnsFromJson, recordingKey, recordings } from "./recordings.js";
-
-/** @type {WeakMap<Model, Equations>} */
-const parsed = new WeakMap();
-
-/**
- * A model's equations, with its values and its start as the settings and a source's own formulas have them.
- * @param {Model} model @param {Source | null} source @param {Scope} scope
- */
-export function configured(model, source, scope) {
-  const { states, numbers } = model;
-  let equations = parsed.get(model);
-  if (!equations) {
-    const parameters = Object.keys(numbers).filter((name) => !states.includes(name));
-    parsed.set(model, (equations = readEquations(model.equations, model.signed, { states, parameters })));
-  }
-  const chosen = (/** @type {Record<string, string>} */ own = {}, name = "", setting = name) => {
-    if (Object.hasOwn(own, name)) return scope.number(own[name]);
-    return Object.hasOwn(scope.settings, setting) ? scope.settings[setting] : numbers[name];
-  };
-  const values = equations.parameters.map((name) => chosen(source?.values, name));
-  const named = Object.fromEntries(equations.parameters.map((name, i) => [name, values[i]]));
-  return { equations, values, named, start: states.map((name) => chosen(source?.start, name, `${name}_0`)) };
-}
 
 /** @param {Source} source @param {Scope} scope @returns {Table} */
 function trajectory(source, scope) {
@@ -86,6 +63,10 @@ function eachRow(over, scope) {
 export const SOURCES = {
   trajectory,
   rest,
+  cells,
+  diffused,
+  frame,
+  disturbed,
   fixed: (source) => ({ columns: columnsFromJson(source.table) }),
   recorded(source, { spec, settings }) {
     return { columns: recordings.get(recordingKey(spec, spec.sources.indexOf(source), settings)) ?? {} };

@@ -36,7 +36,9 @@ function reach(spec, panel, marks, settings) {
   const isOverAControl = (/** @type {Mark} */ mark) =>
     Object.hasOwn(settings, spanOf(spec, mark)?.name ?? "");
   const results = marks.filter(({ mark }) => isPlot(panel) && (isResult(spec, mark) || isOverAControl(mark)));
-  const runs = results.filter(({ mark }) => kindOfSource(spec, mark) === "trajectory");
+  const runs = results.filter(({ mark }) =>
+    ["trajectory", "cells", "disturbed"].includes(kindOfSource(spec, mark)),
+  );
   const [xs, ys] = /** @type {Float64Array[][]} */ ([[], []]);
   for (const { mark, channels } of runs.length ? runs : results) {
     // A time or a swept parameter runs as far across as the author chose; a density goes where it will.

@@ -15,7 +15,7 @@ const SIGNS = new Map([
   ...Object.entries({ "==": "===", "!=": "!==", and: "&&", or: "||" }),
 ]);
 
-/** @type {Map<string, Compiled>} */
+/** @type {Map<string, any>} */
 const kept = new Map();
 
 /** @param {Tree} tree @param {Map<string, string>} variables @returns {string} */
@@ -38,11 +38,26 @@ function source({ op, text, args }, variables) {
 export function compile(trees, names) {
   const variables = new Map(names.map((name, place) => [name, `x[${place}]`])).set("pi", String(Math.PI));
   const body = trees.map((tree, place) => `y[${place}]=${source(tree, variables)};`).join("");
+  return /** @type {Compiled} */ (built(body));
+}
+
+/**
+ * Likewise for one tree in every cell, with a grid for each name. It returns its output.
+ * @param {Tree} tree @param {string[]} names @returns {(inputs: Float64Array[], output: Float64Array) => Float64Array}
+ */
+export function compileForCells(tree, names) {
+  const variables = new Map(names.map((name, place) => [name, `x${place}[i]`])).set("pi", String(Math.PI));
+  const grids = names.map((_, place) => `const x${place}=x[${place}];`).join("");
+  return built(`${grids}for(let i=0;i<y.length;i++)y[i]=${source(tree, variables)};return y`);
+}
+
+/** @param {string} body */
+function built(body) {
   if (!kept.has(body)) {
     if (kept.size > MAX_KEPT) kept.clear();
     kept.set(body, new Function(...CALLED.values(), `return (x,y)=>{${body}}`)(...FUNCTIONS.values()));
   }
-  return /** @type {Compiled} */ (kept.get(body));
+  return kept.get(body);
 }
 
 /** @param {Tree[]} trees @param {string[]} names @param {ArrayLike<number>} values */

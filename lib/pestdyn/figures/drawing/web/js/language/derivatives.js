@@ -6,6 +6,7 @@ import { call, checkedSize, compare, isNumber, MAX_DERIVED, node, number, ONE, Z
 /** @type {Record<string, string>} */
 const SLOPES = {
   exp: "exp(a)",
+  expm1: "exp(a)",
   log: "1/a",
   log10: "1/(a*log(10))",
   sqrt: "0.5/sqrt(a)",

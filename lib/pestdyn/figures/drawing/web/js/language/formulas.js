@@ -13,13 +13,13 @@ function omega(x) {
   return w;
 }
 
-const { exp, log, log10, sqrt, sin, cos, tanh, atan, abs, min, max } = Math;
+const { exp, expm1, log, log10, sqrt, sin, cos, tanh, atan, abs, min, max } = Math;
 const floor = (/** @type {number} */ x) => Math.floor(x + Math.min(Math.abs(x) * 1e-15, 1e-6));
 
 /** @type {Map<string, Function>} */
 export const FUNCTIONS = new Map(
   Object.entries({
-    ...{ exp, log, log10, sqrt, sin, cos, tanh, atan, abs, floor, min, max, lgamma, omega },
+    ...{ exp, expm1, log, log10, sqrt, sin, cos, tanh, atan, abs, floor, min, max, lgamma, omega },
     ...{ poisson__: poisson, binomial__: binomial },
   }),
 );

@@ -1,5 +1,5 @@
 /**
- * The standard normal draws that NumPy's default_rng(seed) gives, so that a run with chance is the same in Python.
+ * The draws that NumPy's default_rng(seed) gives, so that a run with chance is the same in Python.
  * The seed is mixed as by SeedSequence, the bits are O'Neill's PCG64, and the draws Marsaglia and Tsang's ziggurat.
  */
 const MULTIPLIER = 0x2360ed051fc65da44385df649fccf645n;
@@ -45,9 +45,17 @@ function bitsFrom(seed) {
   };
 }
 
+const share = (/** @type {bigint} */ bits) => Number(bits >> 11n) / 2 ** 53;
+
+/** Draws from 0 to 1. @param {number} seed @param {number} length */
+export function uniformDraws(seed, length) {
+  const next = bitsFrom(seed);
+  return Float64Array.from({ length }, () => share(next()));
+}
+
 /** @param {() => bigint} next */
 function normal(next) {
-  const uniform = () => Number(next() >> 11n) / 2 ** 53;
+  const uniform = () => share(next());
   for (;;) {
     const bits = next();
     const layer = Number(bits & 255n);

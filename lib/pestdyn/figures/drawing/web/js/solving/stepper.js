@@ -13,8 +13,8 @@ const EVIDENCE = 25;
 const TOO_MANY = 3000;
 
 // The last row of weights is the step itself.
-const STAGE_TIMES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
-const STAGE_WEIGHTS = [
+export const STAGE_TIMES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
+export const STAGE_WEIGHTS = [
   [],
   [1 / 5],
   [3 / 40, 9 / 40],
@@ -23,7 +23,7 @@ const STAGE_WEIGHTS = [
   [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
   [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
 ];
-const ERROR_WEIGHTS = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
+export const ERROR_WEIGHTS = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
 const CURVE_WEIGHTS = [
   -12715105075 / 11282082432,
   0,

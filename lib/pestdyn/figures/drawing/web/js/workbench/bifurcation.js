@@ -8,7 +8,7 @@ import { plottedRows, saveImage, saveTable } from "../drawing/downloads.js";
 import { formatNumber } from "../numbers.js";
 import { tr } from "../words.js";
 import { Background } from "./background.js";
-import { menu, numberField, part, row } from "./fields.js";
+import { menu, numberField, part, row } from "../drawing/fields.js";
 import { guide } from "./marks.js";
 import { objectToTime, rangeOf } from "./quantities.js";
 import { MAX_GENERATIONS, MAX_TIME } from "./setup.js";

@@ -4,7 +4,7 @@
 import { element, say } from "../drawing/dom.js";
 import { formatNumber } from "../numbers.js";
 import { tr } from "../words.js";
-import { holdOnly, labelled, menu, numberField, part, row, table } from "./fields.js";
+import { holdOnly, labelled, menu, numberField, part, row, table } from "../drawing/fields.js";
 
 /** For under the plot, where it can be watched while a slider moves. @param {Picture} picture */
 export function misfitInWords({ counts }) {

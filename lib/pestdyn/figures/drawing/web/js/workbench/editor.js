@@ -1,7 +1,7 @@
 /** The box of equations, what is wrong with them, and how they look when typeset. */
 import { element, say } from "../drawing/dom.js";
 import { tr } from "../words.js";
-import { labelled } from "./fields.js";
+import { labelled } from "../drawing/fields.js";
 
 const PAUSE_MS = 150;
 const LONGEST_LATEX = 6000;

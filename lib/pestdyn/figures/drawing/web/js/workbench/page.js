@@ -17,7 +17,7 @@ import { Background } from "./background.js";
 import { Bifurcation } from "./bifurcation.js";
 import { Counts, misfitInWords } from "./counts.js";
 import { Editor, isAnEdit } from "./editor.js";
-import { labelled, menu, row } from "./fields.js";
+import { labelled, menu, row } from "../drawing/fields.js";
 import { fragmentOf, storedIn } from "./link.js";
 import { asPython } from "./python.js";
 import { Quantities } from "./quantities.js";

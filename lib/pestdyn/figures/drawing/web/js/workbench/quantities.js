@@ -7,7 +7,7 @@ import { makeControl } from "../drawing/controls.js";
 import { element } from "../drawing/dom.js";
 import { formatNumber, tidy } from "../numbers.js";
 import { tr } from "../words.js";
-import { holdOnly, menu, numberField, row, tickBox } from "./fields.js";
+import { holdOnly, menu, numberField, row, tickBox } from "../drawing/fields.js";
 import { labelOf } from "./marks.js";
 import { MAX_SEED, MAX_TIME } from "./setup.js";
 

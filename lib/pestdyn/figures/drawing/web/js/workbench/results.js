@@ -5,7 +5,7 @@
 import { element, say } from "../drawing/dom.js";
 import { formatNumber } from "../numbers.js";
 import { quoted, tr } from "../words.js";
-import { numberField, part, row, table } from "./fields.js";
+import { numberField, part, row, table } from "../drawing/fields.js";
 import { MAX_TIME } from "./setup.js";
 
 const formatTime = (/** @type {number} */ t) => formatNumber(t, t < 1e4 ? 4 : 7);

@@ -1,9 +1,11 @@
-/** The workbench's labelled boxes, menus and tables. Each is made once, so that it keeps the keyboard's focus. */
-import { element, numberBox } from "../drawing/dom.js";
+/** Labelled boxes, menus and tables. Each is made once, so that it keeps the keyboard's focus. */
+import { element, numberBox } from "./dom.js";
+
+let fields = 0;
 
 /** @param {string} label @param {HTMLElement} input @param {HTMLElement[]} more */
 export function labelled(label, input, ...more) {
-  input.id ||= `workbench-field-${++labelled.count}`;
+  input.id ||= `pestdyn-field-${++fields}`;
   return element(
     "div",
     { class: "pestdyn-field" },
@@ -12,7 +14,6 @@ export function labelled(label, input, ...more) {
     ...more,
   );
 }
-labelled.count = 0;
 
 /** @param {string} label @param {(value: number) => string | void} choose Returns its objection, if it has one. */
 export function numberField(label, choose) {

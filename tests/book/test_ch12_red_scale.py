@@ -97,7 +97,7 @@ def test_ten_per_cent_changes_leave_the_story_as_it_is(varied, outbreak):
     assert sorted(effect, key=effect.get)[-3:] == ["search -10%", "wasp_life -10%", "wasp_delay +10%"]
     assert effect["wasp_delay -10%"] < effect["scale_death +10%"] < 0
     band = figures.get("red-scale-outbreak").scene().panels[1][1].channels
-    assert band["y2"][:151] == approx(scale[::2].max(axis=1))
+    assert band["y2"][:301] == approx(scale.max(axis=1))
 
 
 def test_parasitism_shows_no_direct_density_dependence(outbreak):

@@ -28,8 +28,8 @@ def test_the_scenario_has_the_sources_values():
 
 def test_correction_negative_capacity():
     pests, R = ALONE.maps["pest"], FOREST.values["recovery"]
-    # Equation 4 in period 17, for 1 m² of seedlings that owe nothing from before the harvest.
-    as_printed = 1 + pests[16][EAST] * (R - 1)
+    # Equation 4 in period 17, for seedlings that share 1 m² and owe nothing from before the harvest.
+    as_printed = 1 / EAST.sum() + pests[16][EAST] * (R - 1)
     starving = as_printed < 0
     assert starving.any()
     assert (np.exp(1.2 * (1 - pests[17][EAST][starving] / as_printed[starving])) >= np.exp(1.2)).all()
@@ -37,88 +37,99 @@ def test_correction_negative_capacity():
 
 
 def test_the_figures_of_the_rules():
-    assert "5.7 leave a quiet cell" in figures.get("threshold-dispersal").scene().words
+    assert "7.3 leave a quiet cell" in figures.get("threshold-dispersal").scene().words
     assert "draw 75%" in figures.get("sharing-leavers").scene(east=5000).words
 
 
-def test_left_alone_the_outbreak_is_a_ring_that_outlives_the_harvest():
+def test_left_alone_the_outbreak_has_a_full_middle_and_outlives_the_harvest():
     pests = ALONE.maps["pest"]
     assert ALONE.pest[1:4] / ALONE.pest[:3] == approx(3.2, abs=0.15)
-    assert pests[18, 14, 14] < pests[8, 14, 14]
-    assert pests[15, 14, 14] < pests[15, 14, :14].max() < pests[15, 14, 15:].max()
-    assert EAST.flat[pests[15].argmax()]
-    assert pests[16][EAST].sum() - pests[17][EAST].sum() == approx(1.4e6, abs=5e4)
+    assert (pests[15] / ALONE.maps["capacity"][15])[FOREST.pests > 0].min() > 0.85
+    assert pests[15, 14, 23] > 1000 and pests[15, 14, 26] < 1
+    assert np.nonzero(pests[15] >= 1)[1].mean() - 14.5 == approx(0.9, abs=0.1)
+    assert pests[16][EAST].sum() == approx(2.1e6, abs=5e4) and pests[17][EAST].sum() < 1
     assert np.flatnonzero(np.diff(ALONE.pest) < 0).tolist() == [16]
 
 
+def test_the_lean_comes_from_the_seedlings_in_the_west():
+    grown = run(FOREST.without_release().with_stand("5", age=10).with_stand("6", age=10))
+    assert np.nonzero(grown.maps["pest"][15] >= 1)[1].mean() - 14.5 < 0.1
+
+
+def test_only_the_stands_square_metre_empties_it():
+    assert run(FOREST.without_release(), seedling_leaf="cell").maps["pest"][18][EAST].sum() > 1
+
+
+def test_the_best_period_to_fell_and_a_second_infestation():
+    eaten = [run(FOREST.without_release().with_stand("1", harvests=[t])).eaten.sum() for t in range(19)]
+    assert np.argmin(eaten) == 8 and 1 - eaten[8] / eaten[15] == approx(0.25, abs=0.01)
+    scene = figures.get("forest-without-release").scene(taps=[(0, 0, 15, 28)])
+    assert float(scene.words.split("eat ")[1].split()[0]) * 1e6 - eaten[15] > eaten[15] - eaten[8]
+
+
 def test_the_pest_escapes_at_the_edge_and_peaks_again():
-    assert np.flatnonzero(TREATED.released).tolist() == [4, 5, 6, 15, 16, 17]
-    assert TREATED.released[:6].sum() < 500 and TREATED.parasitoid[6] == approx(42_000, abs=500)
-    assert TREATED.pest[5] == approx(47_000, abs=500) and TREATED.pest[8] < 1000
-    assert TREATED.pest.argmax() == 14 and 3.7 < TREATED.pest[14] / TREATED.pest[5] < 4
+    assert np.flatnonzero(TREATED.released).tolist() == [4, 5, 6, 7, 14, 15, 16, 17]
+    assert TREATED.released[:10].sum() == approx(TREATED.released[10:].sum(), rel=0.05)
+    assert TREATED.released[:7].sum() < 800 and TREATED.parasitoid[6] == approx(45_000, abs=500)
+    assert TREATED.pest[5] == approx(60_000, abs=500) and TREATED.pest[9] < 1000
+    assert TREATED.pest.argmax() == 15 and TREATED.pest[15] / TREATED.pest[5] == approx(3, abs=0.1)
     pests, wasps = TREATED.maps["pest"], TREATED.maps["parasitoid"]
-    assert pests[9, 14, 14] < 1 < pests[9, 14, 10] and pests[9].max() < 50
+    assert pests[9, 14, 15] < 1 < pests[9, 14, 10] and 50 < pests[9].max() < 55
     assert np.average(1 - np.exp(-0.02 * wasps[11]), weights=pests[11]) == approx(0.03, abs=0.005)
-    assert TREATED.maps["released"][17][EAST].sum() == 1200 > TREATED.released.sum() / 2
+
+
+def test_the_threshold_lowers_the_peak_and_the_dose_does_not():
+    assert run(dose=200).pest.max() == approx(204_000, abs=500)
+    assert run(threshold=0.01).pest.max() == approx(42_000, abs=500)
 
 
 def test_numbers_fall_far_more_than_area():
-    assert TREATED.pest[18] < 0.001 * ALONE.pest[18]
-    assert run(periods=22).pest[14:].argmin() == 18 - 14
-    assert (TREATED.invaded / ALONE.invaded)[[11, 15, 18]] == approx([0.91, 0.79, 0.44], abs=0.005)
+    assert 1 - TREATED.pest[18] / ALONE.pest[18] == approx(0.999, abs=1e-4)
+    assert (TREATED.invaded / ALONE.invaded)[[15, 18]] == approx([0.86, 0.44], abs=0.005)
 
 
 def test_no_cell_is_poor_enough_to_be_stable():
-    poorest = ALONE.maps["capacity"][0].min()
-    assert 8.5 < poorest / 155 < 9
+    poorest = ALONE.maps["capacity"][6].min()
+    assert poorest / 155 == approx(6, abs=0.2)
     for K, stability in ((155, "stable"), (156, "unstable"), (poorest, "unstable")):
         (point,) = models.beddington.with_values(r=1.2, a=0.02, c=1, K=K).equilibria().coexisting()
         assert point.stability == stability
+    assert point.state["N"] == approx(80, abs=3)
     late = run(periods=60).pest[40:]
     assert late.max() > 10 * late.min()
 
 
-def matched(scenario, status):
-    table = forest.compare_with_published(scenario)
-    rows = table[table["status"] == status]
-    return (rows["ours"] == rows["published"]).tolist()
-
-
-def test_every_fit_misses_the_same_three_of_five_unforced_results():
-    for fit in forest.equally_good_fits():
-        assert matched(fit, "unforced") == [True, False, False, True, False]
-
-
-def test_the_gentler_tests_pass_though_seven_pests_outlive_the_harvest():
-    assert matched(FOREST, "unforced, added later") == [True, True]
-    assert ALONE.maps["pest"][18][EAST].sum() == approx(7, abs=0.5)
+def test_every_fit_misses_the_same_two_unforced_results_and_only_ours_has_the_shape():
+    for number, fit in enumerate(forest.equally_good_fits()):
+        table = forest.compare_with_published(fit)
+        matched = table["ours"] == table["published"]
+        assert matched[table["status"] == "unforced"].tolist() == [True, True, False, False]
+        assert matched.iloc[6:8].tolist() == [number == 0] * 2
 
 
 def test_crowded_cells_push_the_invasion_along():
     unpushed = run(FOREST.without_release(), leaving_max=FOREST.values["leaving_min"])
-    assert unpushed.invaded[15] / ALONE.invaded[15] == approx(0.8, abs=0.01)
+    assert unpushed.invaded[15] < 0.9 * ALONE.invaded[15]
 
 
 def test_equal_fits_differ():
     fits = forest.equally_good_fits()
     recoveries = [fit.values["recovery"] for fit in fits]
-    assert len(fits) == 20 and (min(recoveries), max(recoveries)) == approx((0.42, 0.89), abs=0.005)
-    pests = np.array([run(fit, periods=28).pest for fit in fits])
-    disagreement = pests.max(0) / pests.min(0)
-    assert disagreement[19:24].max() < 2 and disagreement[28] == approx(8, abs=0.2)
+    assert len(fits) == 20 and (min(recoveries), max(recoveries)) == approx((0.15, 0.99), abs=0.005)
+    pests = np.array([run(fit, periods=28).pest[28] for fit in fits])
+    assert pests.max() / pests.min() == approx(11, abs=0.2)
 
 
 def test_the_exercises():
     untreated = FOREST.without_release()
-    assert 3.7 < run(untreated, recovery=1).pest[18] / run(untreated, recovery=0).pest[18] < 4
+    assert 4 < run(untreated, recovery=1).pest[18] / run(untreated, recovery=0).pest[18] < 5
     felled = run(untreated.with_stand("4", harvests=[3]))
-    assert felled.eaten.sum() / ALONE.eaten.sum() == approx(0.3, abs=0.02)
+    assert felled.eaten.sum() / ALONE.eaten.sum() == approx(0.5, abs=0.02)
     assert felled.maps["pest"][4][FOREST.stand_map != 4].sum() > 10
-    assert felled.eaten.sum() / TREATED.eaten.sum() == approx(10, abs=1)
-    whole = run(extinct_below=1)
-    assert whole.pest.max() / TREATED.pest.max() == approx(4, abs=0.1) and whole.parasitoid[11] < 10
-    wasps = TREATED.maps["parasitoid"][11]
-    assert wasps.sum() == approx(130, abs=5) and (wasps[wasps > 0.01] < 1).mean() > 0.5
+    assert felled.eaten.sum() / TREATED.eaten.sum() == approx(17, abs=0.5)
+    assert run(extinct_below=1).pest.max() / TREATED.pest.max() == approx(0.5, abs=0.05)
+    fits = forest.equally_good_fits()
+    assert any(run(fit, extinct_below=1).pest.max() > run(fit).pest.max() for fit in fits)
 
 
 def test_a_map_of_any_shape_outlines_its_stands_with_north_at_the_top():

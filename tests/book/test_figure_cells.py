@@ -58,8 +58,9 @@ def names_of(source):
 
 
 def code_cells(path):
-    """Each code cell's source, and whether it belongs to the figures."""
+    """The source of each code cell that a reader gets, and whether it belongs to the figures."""
     cells = [cell for cell in json.loads(path.read_bytes())["cells"] if cell["cell_type"] == "code"]
+    cells = [cell for cell in cells if "online" not in cell["metadata"].get("tags", [])]
     return [("".join(c["source"]), "figure" in str(c["metadata"].get("tags"))) for c in cells]
 
 

@@ -36,7 +36,8 @@ def scaled(panel, mark, channels):
     for name, values in channels.items():
         values = np.ravel(values)
         if name == "value":
-            fraction = (values - mark.options["low"]) / (mark.options["high"] - mark.options["low"])
+            scale = kit.Axis("", mark.options["low"], mark.options["high"], log=mark.options["log"])
+            fraction = scale.fraction(values)
         else:
             fraction = values / 20 if name == "width" else getattr(panel, name[0]).fraction(values)
         columns.append(np.nan_to_num(np.clip(fraction, -0.5, 1.5), nan=1.5))
@@ -54,14 +55,19 @@ def in_python(figure, settings, latest):
 
 def from_nudged_starts(figure, settings, monkeypatch):
     """Python's results when every run starts a hair away, which shows where a run is chaotic."""
-    exact = kit.Trajectory.first_densities
+    exact, exact_grids = kit.Trajectory.first_densities, kit.Cells._first
     for size in (1, -1, 2.3, -3.1, 0.4, -0.6, 5, -7):
 
         def nudged(run, scope, size=size):
             factor = 1 + size * (1e-12 if run.model.discrete else 1e-8)
             return {state: density * factor for state, density in exact(run, scope).items()}
 
+        def nudged_grids(cells, scope, shape, size=size):
+            first = exact_grids(cells, scope, shape)
+            return first | {"N": first["N"] * (1 + size * 1e-12)}
+
         with monkeypatch.context() as patch:
+            patch.setattr(kit.Cells, "_first", nudged_grids)
             patch.setattr(kit.Trajectory, "first_densities", nudged)
             result = in_python(figure, settings, {})
         yield result
@@ -87,7 +93,9 @@ def assert_agreement(page, figure, settings, latest, monkeypatch):
         else:
             assert ours.shape == theirs.shape, where
             differing[number, where] = (np.abs(ours - theirs) > TOLERANCE).any(axis=1)
-            assert differing[number, where].mean() < 0.9 if len(ours) > 200 else True, where
+            # A chaotic lattice differs everywhere in the end; test_grids.py compares its early generations.
+            if len(ours) > 200 and figure.name != "host-parasitoid-lattice":
+                assert differing[number, where].mean() < 0.9, where
     wrong_texts = {i for i, text in enumerate(texts) if text != browser["texts"][i]}
 
     nudges = from_nudged_starts(figure, settings, monkeypatch)

@@ -67,7 +67,8 @@ def refuse_to_replace(
 ) -> None:
     """Raise before anything is written if an output is an input, under any spelling or link."""
     sources = [Path(name) for name in inputs if name and Path(name).exists()]
-    for target in map(Path, outputs):
+    # Resolved first, since a path through a folder that is still to be made does not yet exist.
+    for target in (Path(name).resolve() for name in outputs):
         if target.exists() and any(map(target.samefile, sources)):
             raise InputError(
                 f"{target} holds your data, and would be overwritten. Choose another name or folder."

@@ -57,7 +57,10 @@ def test_spirals_turn_about_a_core_and_steady_the_average():
     turns = sum(np.angle(corners[k] / corners[k - 1]) for k in range(4)) / (2 * np.pi)
     assert 1 <= np.count_nonzero(turns.round()) <= 6
     assert np.log(np.exp(hosts).mean(axis=(1, 2))).std() < hosts[:, 8, 8].std() / 5
-    assert np.ptp(hosts[:, 8, 8]) > np.log(100)
+    for generation in (200, 300, 340):
+        marks = figures.get("host-parasitoid-lattice").scene(generation=generation).panels[2]
+        cell, average = (mark.channels["y"][generation - 60 : generation + 1] for mark in marks[:2])
+        assert cell.max() > 30 * cell.min() and average.max() < 2 * average.min()
     assert np.ptp(np.log(np.exp(hosts).mean(axis=(1, 2)))) < np.log(2)
     following = [np.corrcoef(hosts[2:-2].ravel(), parasitoids[k : k + 77].ravel())[0, 1] for k in (0, 4)]
     assert following[1] > 0.7 > 0 > following[0]
@@ -150,7 +153,7 @@ def test_mobile_parasitoids_slow_a_crawling_moth_but_do_not_stop_it():
     def speed(mobility):
         empty, D = models.tussock_moth.with_start(N=0, P=0), {"N": 1, "P": mobility}
         run = spread(
-            empty, D=D, release={"N": 20, "P": 4}, radius=40, extent=120, until=20, rings=100, points=3
+            empty, D=D, release={"N": 20, "P": 4}, radius=40, extent=120, until=20, rings=160, points=3
         )
         return np.diff(run.front("N", 5))[-1] / 10
 

@@ -56,6 +56,10 @@ def test_the_lean_comes_from_the_seedlings_in_the_west():
     assert np.nonzero(grown.maps["pest"][15] >= 1)[1].mean() - 14.5 < 0.1
 
 
+def test_every_cell_starts_with_room_for_a_pest_as_saved_notebooks_assume():
+    assert ALONE.maps["capacity"][0].min() >= 1
+
+
 def test_only_the_stands_square_metre_empties_it():
     assert run(FOREST.without_release(), seedling_leaf="cell").maps["pest"][18][EAST].sum() > 1
 

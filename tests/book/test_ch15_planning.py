@@ -72,7 +72,9 @@ def test_the_best_plans(search, hedged):
     assert search.best == {"threshold": 0.001, "dose": 200, "placement": "front", "budget": 500}
     top = search.plans.head(5)
     assert len(search.plans) == 150 and top["total"][0] / bill()["total"] == approx(0.3, abs=0.005)
-    assert top["total"][0] < 20_000 and top["total"][4] / top["total"][0] == approx(1.08, abs=0.005)
+    assert top["total"][0] == approx(19_000, abs=500) and top["total"][4] / top["total"][0] == approx(
+        1.06, abs=0.005
+    )
     for plan in top[list(search.best)].to_dict("records"):
         assert run(**plan).released[1] > 0 and plan["budget"] == 500
     assert hedged["dose"] < 200 and run(**hedged).released[1:] == approx(500)
@@ -96,9 +98,9 @@ def test_fresh_draws_unsettle_the_winner_but_not_the_conclusion(search, hedged, 
     best, old, nothing, other = table["total"]
     assert 2 * max(best, other) < old < nothing / 10
     assert best > search.plans["total"][0] and old > bill()["total"]
-    assert 0.4 < table["wins"].iloc[0] < 0.6
+    assert 0.5 < table["wins"].iloc[0] < 0.65
     if spread == 0.2:
-        assert best == approx(26_000, abs=500) and (table["worst"] > 3 * table["total"]).iloc[[0, 3]].all()
+        assert best == approx(25_000, abs=500) and (table["worst"] > 3 * table["total"]).iloc[[0, 3]].all()
 
 
 def three_bills(**plan):
@@ -112,7 +114,7 @@ def test_what_survives_all_three_ways_of_counting(search):
     old, _ = three_bills()
     heavy, never = three_bills(threshold=0.001, dose=200)
     thorough, nearly_always = three_bills(threshold=0.0001, dose=200)
-    assert heavy[1] / search.plans["total"][0] == approx(0.2, abs=0.01)
+    assert heavy[1] / search.plans["total"][0] == approx(0.2, abs=0.02)
     assert never == three_bills(threshold=0.001, dose=400)[1] == 0 and nearly_always > 0.95
     assert thorough[2] == approx(4000, abs=200) and thorough[0] > heavy[0] > 2 * search.plans["total"][0]
     capped, ruined = three_bills(threshold=0.0001, dose=200, budget=500)

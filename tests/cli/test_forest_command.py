@@ -70,9 +70,7 @@ def test_results_never_replace_the_map(capsys, tmp_path, name):
     scenario.write_text(scenario.read_text("utf-8").replace("stands.csv", name), "utf-8")
     (tmp_path / "stands.csv").rename(tmp_path / name)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    assert (
-        main(["forest", str(scenario), "--set", "dose=5", "--out", str(tmp_path / ".." / tmp_path.name)]) == 2
-    )
+    assert main(["forest", str(scenario), "--set", "dose=5", "--out", str(tmp_path / "new" / "..")]) == 2
     assert "would be overwritten" in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 

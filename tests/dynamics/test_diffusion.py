@@ -48,3 +48,9 @@ def test_mistakes_are_named(change, message):
 def test_a_map_is_refused():
     with pytest.raises(InputError, match="is a map"):
         spread(models.ricker, **SETTINGS)
+
+
+def test_rings_wider_than_the_front_are_warned_of():
+    model = models.logistic.with_values(r=1, K=1).with_start(N=0)
+    with pytest.warns(UserWarning, match="too fast"):
+        spread(model, D={"N": 4}, release={"N": 1}, radius=20, extent=2000, until=10)

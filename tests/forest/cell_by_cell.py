@@ -9,7 +9,7 @@ def foliage(stand, t, v, cells):
         return stand.foliage[t]
     felled = [h for h in stand.harvests if h < t]
     age = t - max(felled) - 1 if felled else stand.age + t
-    seedlings = 1 / cells if v["seedling_leaf"] == "stand" else 1
+    seedlings = 1 / cells if v["seedling_leaf"] == "stand" and felled else 1
     return seedlings if age < 3 else v["mature_foliage"] * (1 - math.exp(-v["tree_growth"] * age)) ** 3
 
 

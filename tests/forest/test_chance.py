@@ -51,6 +51,7 @@ def test_a_budget_is_spent_in_whole_parasitoids():
     ("scenario", "options", "message"),
     [
         (one_cell(2.5), {}, "whole number of pests"),
+        (one_cell(2, dose=0.9), {}, "in a dose"),
         (USUAL, {"runs": 0}, "runs"),
         (USUAL, {"seed": -1}, "seed"),
     ],

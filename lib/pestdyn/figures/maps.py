@@ -1,17 +1,18 @@
 """A forest in a figure: its live run, and drawing on its map."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pestdyn.dynamics.language.formulas import Array
-from pestdyn.errors import InputError, unknown
+from pestdyn.errors import InputError, unknown, whole_number
 from pestdyn.figures.declaring.axes import Axis
 from pestdyn.figures.declaring.marks import Mark, line
 from pestdyn.figures.declaring.panels import Panel
 from pestdyn.figures.declaring.scope import Formula
-from pestdyn.figures.declaring.spatial import Cells, Taps
+from pestdyn.figures.declaring.spatial import MAX_CELL_STEPS, Cells, Taps
 from pestdyn.forest.automaton import AGEING, CAPACITY, FOLIAGE, INSECTS, TOTALS, by_stand, numbers_of
 from pestdyn.forest.scenario import Scenario
 
@@ -61,16 +62,26 @@ def forest_run(
     that placement. `harvests` gives a stand one harvest in place of its own.
     """
     usual, names, harvests = numbers_of(scenario), list(scenario.stands), harvests or {}
-    for name in values.keys() - usual.keys():
-        raise unknown("setting", name, usual)
+    for name in values.keys() - (settable := usual.keys() - {"periods", "radius", "whole"}):
+        raise unknown("live setting", name, sorted(settable))
     for name in harvests.keys() - set(names):
         raise unknown("stand", name, names)
     if any(stand.foliage for stand in scenario.stands.values()):
         raise InputError("A live forest needs each stand's age, and not its foliage in each period.")
+    periods = {f"harvest{names.index(name) + 1}": formula for name, formula in harvests.items()}
+
+    def check(given: Mapping[str, Any]) -> None:
+        for name in ("periods", "radius"):
+            if given[name] != usual[name]:
+                raise InputError(f"A live forest has its scenario's {name}. Change that with with_values.")
+        for name in periods:
+            whole_number("The period of a harvest", given[name], 0, MAX_CELL_STEPS)
+        scenario.with_values(**{name: float(given[name]) for name in usual.keys() & scenario.values.keys()})
+
     fellings = [
         f"(stand == {number} and t == {period})"
         for number, (name, stand) in enumerate(scenario.stands.items(), 1)
-        for period in ([f"({harvests[name]})"] if name in harvests else stand.harvests)
+        for period in ([f"harvest{number}"] if name in harvests else stand.harvests)
     ]
     wooded = scenario.stand_map > 0
     grids = {name: wooded * column.take(scenario.stand_map) for name, column in by_stand(scenario).items()}
@@ -82,11 +93,12 @@ def forest_run(
         columns=len(wooded[0]),
         until=scenario.values["periods"],
         totals=TOTALS,
-        values=values,
+        values=values | periods,
         usual=usual | grids | {"stand": scenario.stand_map, "N": scenario.pests},
         layers=["K"],
         radius=scenario.values["radius"],
         taps=taps,
+        check=check,
     )
 
 

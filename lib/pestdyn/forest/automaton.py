@@ -16,6 +16,7 @@ from pestdyn.forest.stands import Stand
 
 AGEING = """
 age[t+1] = 0 if felled else age + 1
+seedlings[t+1] = replanted if felled else seedlings
 """
 FOLIAGE = """
 F = seedlings if age < 3 else mature_foliage*(1 - exp(-tree_growth*age))**3
@@ -89,11 +90,15 @@ def numbers_of(scenario: Forest) -> dict[str, float]:
 
 
 def by_stand(scenario: Forest) -> dict[str, Array]:
-    """Each stand's age in period 0, and the foliage of a cell of its seedlings. Bare ground comes first."""
+    """Each stand's first age, and a cell's foliage as seedlings before and after a harvest. Bare ground is first."""
     ages = np.array([0.0, *(stand.age for stand in scenario.stands.values())])
     cells = np.bincount(scenario.stand_map.ravel(), minlength=len(ages))
     sharing = np.maximum(cells, 1) if scenario.values["seedling_leaf"] == "stand" else np.ones(len(ages))
-    return {"age": ages, "seedlings": SEEDLING_FOLIAGE / sharing}
+    return {
+        "age": ages,
+        "seedlings": np.full(len(ages), SEEDLING_FOLIAGE),
+        "replanted": SEEDLING_FOLIAGE / sharing,
+    }
 
 
 def stacked(scenarios: Sequence[Forest]) -> dict[str, Any]:
@@ -110,15 +115,17 @@ def _stand_tables(scenarios: Sequence[Forest], values: Values) -> tuple[Array, N
     """Intact foliage, and whether it is then felled, by period, scenario and stand."""
     stands = [by_stand(scenario) for scenario in scenarios]
     now = {name: np.array([[each[name]] for each in stands]) for name in stands[0]}
-    ages = np.empty((round(values["periods"]) + 1, *now["age"].shape))
+    ages, seedlings = np.empty((2, round(values["periods"]) + 1, *now["age"].shape))
     felled = np.zeros(ages.shape, dtype=bool)
     listed = [(k, n, s) for k, each in enumerate(scenarios) for n, s in enumerate(each.stands.values(), 1)]
     for place, number, stand in listed:
         felled[[t for t in stand.harvests if t < len(felled)], place, 0, number] = True
     for period in range(len(ages)):
-        ages[period] = now["age"]
+        ages[period], seedlings[period] = now["age"], now["seedlings"]
         now |= grid_rules(AGEING).step(now | {"felled": felled[period]}, ages.shape[1:])
-    foliage = grid_rules(FOLIAGE, ("F",)).step({**values, **now, "age": ages}, ages.shape)["F"]
+    foliage = grid_rules(FOLIAGE, ("F",)).step({**values, "age": ages, "seedlings": seedlings}, ages.shape)[
+        "F"
+    ]
     foliage[..., 0] = 0
     for place, number, stand in listed:
         if stand.foliage:
@@ -136,6 +143,8 @@ def unfold(scenarios: Sequence[Forest], random: np.random.Generator | None = Non
     pests = np.stack([each.pests for each in scenarios])
     if random and (pests % 1).any():
         raise InputError("A run with whole insects needs a whole number of pests in each cell at the start.")
+    if random and np.any(values["dose"] % 1):
+        raise InputError("A run with whole insects needs a whole number of parasitoids in a dose.")
     places = scenarios[0].stand_map[None]
     if len(scenarios) > 1:
         places = np.stack([each.stand_map + k * foliage.shape[-1] for k, each in enumerate(scenarios)])

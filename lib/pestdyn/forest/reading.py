@@ -168,10 +168,10 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
         notes.append(
             f"Taken from {whose} default scenario, which describes no real forest: {', '.join(omitted)}."
         )
-    has_seedlings = any(not stand.foliage and (stand.harvests or stand.age < 3) for stand in stands.values())
-    if is_old and has_seedlings and "seedling_leaf" not in given:
+    is_replanted = any(not stand.foliage and stand.harvests for stand in stands.values())
+    if is_old and is_replanted and "seedling_leaf" not in given:
         notes.append(
-            "As version 1 has it, each cell of seedlings has 1 m2 of foliage. The paper gives that to the whole "
+            "As version 1 has it, each cell of a felled stand has 1 m2 of foliage. The paper gives that to the whole "
             'stand; for its reading, add seedling_leaf = "stand" under [foliage].'
         )
     areas = np.bincount(stand_map.ravel(), minlength=len(stands) + 1)[1:]

@@ -31,7 +31,7 @@ SETTINGS = {
     "mature_foliage": Setting("foliage", "edible m2 in a cell of very old trees"),
     "tree_growth": Setting("foliage", "how fast a stand approaches that, per period", "positive", 100),
     "recovery": Setting("foliage", "R: share of the eaten foliage that grows back", high=1),
-    "seedling_leaf": Setting("foliage", 'seedlings have 1 m2 for the "stand" or each "cell"', "word"),
+    "seedling_leaf": Setting("foliage", 'a harvest leaves 1 m2 for the "stand" or each "cell"', "word"),
     "r": Setting("pest", "growth rate when rare", "positive", 10),
     "consumption": Setting("pest", "D: m2 that a pest eats in a period", "positive"),
     "leaving_min": Setting("pest", "share that leaves an uncrowded cell", high=1),

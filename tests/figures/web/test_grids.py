@@ -115,3 +115,38 @@ def test_a_notebook_takes_a_row_and_a_column():
 def test_a_tap_off_the_map_is_refused(tap):
     with pytest.raises(InputError, match="tap"):
         figures.get("forest-without-release").scene(taps=[tap])
+
+
+@pytest.mark.parametrize(
+    ("declare", "message"),
+    [
+        (lambda: forest_run(USUAL, radius=2), "live setting 'radius'"),
+        (lambda: forest_run(USUAL, recovery=2), "recovery"),
+        (lambda: forest_run(USUAL, packed=0.1), "packed"),
+        (lambda: forest_run(USUAL, harvests={"1": 8.5}), "period of a harvest"),
+        (lambda: forest_run(USUAL, taps=kit.Taps({"x": {"K": 5}}, when="x")), "state 'K'"),
+        (lambda: forest_run(USUAL, taps=kit.Taps({"x": {"N": -5}}, when="x")), "only add"),
+        (lambda: forest_run(USUAL, taps=kit.Taps({"x": {"N": 5}}, when="perod")), "control 'perod'"),
+        (lambda: kit.Cells("N[t+1] = 2*N", rows=2, columns=2, until=3, totals={}, values={"n": 1}), "'n'"),
+        (lambda: kit.Frame(forest_run(USUAL), 40), "no frame at 40"),
+    ],
+)
+def test_an_edit_that_makes_no_sense_is_refused(declare, message):
+    with pytest.raises(InputError, match=message):
+        panel = forest_map(USUAL, [kit.dots(0, "1", source=declare())])
+        kit.Figure("odd", title="Odd", alt="", panels=[panel]).scene()
+
+
+def test_a_slider_for_the_radius_is_refused():
+    panel = forest_map(USUAL, [kit.dots("t", "pest", source=forest_run(USUAL))])
+    controls = [kit.slider("radius", 1, 3, 1, label="Radius")]
+    with pytest.raises(InputError, match="scenario's radius"):
+        kit.Figure("odd", title="Odd", alt="", controls=controls, panels=[panel]).scene(radius=2)
+
+
+def test_a_label_shows_on_whichever_row_meets_its_condition(show):
+    figure = figures.get("host-parasitoid-lattice")
+    page = show(figure, query(figure, hosts_leaving=0))
+    inked = """(canvas) => canvas.getContext("2d").getImageData(0, canvas.height / 3, canvas.width, canvas.height / 2)
+      .data.some((x, k, all) => k % 4 === 0 && x < 100 && all[k + 3] > 200)"""
+    assert "lost" in words(page) and page.locator("canvas").first.evaluate(inked)

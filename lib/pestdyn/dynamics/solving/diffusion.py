@@ -1,5 +1,6 @@
 """Differential equations at every point of a plain, linked by random movement, around a point of release."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -37,6 +38,19 @@ class Profiles:
                 share = height[ring] / (height[ring] - height[ring + 1])
                 fronts[row] = (1 - share) * self.distance[ring] + share * self.distance[ring + 1]
         return fronts
+
+
+def _warn_if_coarse(model: Model, mobility: Array, width: float) -> None:
+    """A front is about √(D/r) wide, and runs too fast on rings that are wider."""
+    for state, D in zip(model.states, mobility, strict=True):
+        rare = {**model.values, **model.start, state: 1e-9, "t": 0.0}
+        r = float(evaluate(model.formula(state), rare)) / 1e-9 if model.start[state] == 0 else 0
+        if D and r * width**2 > 0.6 * D:
+            warnings.warn(
+                f"The front of {state} will be too fast: a ring is {width:.3g} wide, and should be under "
+                f"{0.5 * (D / r) ** 0.5:.3g}. Use more rings or a smaller extent.",
+                stacklevel=3,
+            )
 
 
 def spread(
@@ -101,6 +115,7 @@ def spread(
     with np.errstate(all="ignore"):
         if not np.isfinite(rates(0, start)).all():
             raise InputError("The equations are undefined at the starting densities.")
+        _warn_if_coarse(model, mobility.ravel(), width)
         tolerance = 1e-9 * (start.max() or 1)
         solution = solve_ivp(
             rates, (0, until), start.ravel(), t_eval=times, max_step=longest, rtol=1e-6, atol=tolerance

@@ -52,10 +52,11 @@ class Declaration:
         names = [control.name for control in self.controls]
         if self.formulas:
             self._write_out(Shorthands(self.formulas, taken=[*names, *self.facts, *self.constants]))
-        recorded = [
+        named = [
             name for source in self.sources() if isinstance(source, Computed) for name in source.arguments
         ]
-        for name in (*recorded, *(name for preset in self.presets.values() for name in preset)):
+        named += [self.tapped.taps.when] if self.tapped and self.tapped.taps else []
+        for name in (*named, *(name for preset in self.presets.values() for name in preset)):
             if name not in names:
                 raise unknown("control", name, names)
         models = self.models()

@@ -1,6 +1,6 @@
 """Sources with a place as well as a time. Each gives a row for each time, and a `Frame` picks one time's map."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from pestdyn.dynamics.solving.diffusion import spread
 from pestdyn.dynamics.solving.grids import grid_rules
 from pestdyn.dynamics.solving.simulation import MAX_SEED
-from pestdyn.errors import InputError, unknown, whole_number
+from pestdyn.errors import InputError, finite_number, unknown, whole_number
 from pestdyn.figures.declaring.scope import Formula, Scope, Source, Table, names_read
 from pestdyn.figures.declaring.sources import ModelSource
 
@@ -57,6 +57,20 @@ class Cells(Source):
     radius: int = 1
     seed: Formula = 0
     taps: Taps | None = None
+    # Raises if the rules make no sense with these values.
+    check: Callable[[Mapping[str, Any]], None] | None = None
+
+    def __post_init__(self) -> None:
+        rules = grid_rules(self.text)
+        for name in self.values.keys() - rules.inputs:
+            raise unknown("name", name, rules.inputs)
+        for state, amount in (
+            item for kind in (self.taps.kinds if self.taps else {}).values() for item in kind.items()
+        ):
+            if state not in rules.states:
+                raise unknown("state", state, rules.states)
+            if finite_number(f"What a tap adds to {state}", amount) < 0:
+                raise InputError(f"A tap can only add to {state}, and {amount:g} is below 0.")
 
     @property
     def text(self) -> str:
@@ -79,6 +93,8 @@ class Cells(Source):
         first |= {name: x for name, x in scope.settings.items() if name not in rules.states}
         for name, formula in self.values.items():
             first[name] = scope.column(str(formula), {"chance": chance[name]} if name in chance else {})[()]
+        if self.check:
+            self.check(first)
         return first | {state: np.full(shape, first.get(state, 0), float) for state in rules.states}
 
     def table(self, scope: Scope) -> Table:
@@ -188,8 +204,10 @@ class Frame(Source):
     at: Formula
 
     def table(self, scope: Scope) -> Table:
-        run = scope.table(self.source)
-        return Table(run.frames[int(np.abs(run["t"] - scope.number(self.at)).argmin())])
+        run, at = scope.table(self.source), scope.number(self.at)
+        if not 0 <= at <= run["t"][-1] * (1 + 1e-9):
+            raise InputError(f"The run goes from 0 to {run['t'][-1]:g}, so it has no frame at {at:g}.")
+        return Table(run.frames[int(np.abs(run["t"] - at).argmin())])
 
     def reads(self) -> set[str]:
         return self.source.reads() | names_read(self.at)

@@ -108,7 +108,8 @@ def _arrows(axes: Axes, drawn: Drawn, at: Positions) -> Artist:
 
 
 def _text(axes: Axes, drawn: Drawn, at: Positions) -> Artist:
-    mark, x, y = drawn.mark, float(at["x"][0]), float(at["y"][0])
+    first = np.isnan(at["x"]).argmin()
+    mark, x, y = drawn.mark, float(at["x"][first]), float(at["y"][first])
     style: dict[str, Any] = {
         "color": LIGHT[mark.colour],
         "alpha": mark.opacity,

@@ -190,8 +190,9 @@ export const PAINTERS = {
     });
   },
   text(pen, { mark, channels: { x, y }, text }, frame) {
-    const [across, down, size] = [frame.x(x[0]), frame.y(y[0]), mark.size * frame.zoom];
-    if (!isInside(frame.box, across, down, 12)) return;
+    const first = x.findIndex((each) => !Number.isNaN(each));
+    const [across, down, size] = [frame.x(x[first]), frame.y(y[first]), mark.size * frame.zoom];
+    if (first < 0 || !isInside(frame.box, across, down, 12)) return;
     Object.assign(pen, {
       font: font(size, mark.italic ? "italic" : ""),
       textAlign: mark.align,

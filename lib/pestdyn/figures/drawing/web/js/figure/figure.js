@@ -110,6 +110,7 @@ export class LiveFigure {
     const changed = this.described().filter(
       (_, i) => this.settings[this.spec.controls[i].name] !== this.spec.controls[i].value,
     );
+    if (this.tapper?.taps.length) changed.push(this.tapper.each.join(", "));
     const marks = this.scene.panels.map((drawn, i) => {
       const results = drawn.filter(({ mark }) => isPlot(this.spec.panels[i]) && isResult(this.spec, mark));
       return /** @type {const} */ ([String(i), results.map(faded)]);

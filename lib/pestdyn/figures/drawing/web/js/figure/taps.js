@@ -13,6 +13,8 @@ export class Tapper {
     this.onChange = onChange;
     /** @type {Tap[]} */
     this.taps = [];
+    /** @type {string[]} The taps in words. */
+    this.each = [];
     this.kind = 0;
     const kinds = menu(tr("A tap on the map adds"), (kind) => (this.kind = Number(kind)));
     kinds.show(
@@ -20,16 +22,20 @@ export class Tapper {
       "0",
     );
     this.cell = [1, 1];
+    this.isRefused = false;
     this.places = [tr("Row"), tr("Column")].map((label, k) =>
       numberField(label, (value) => {
-        if (!this.isOnTheMap(value, k))
-          return tr("It must be a whole number from 1 to {most}.", { most: spec.size[k] });
+        this.isRefused = !this.isOnTheMap(value, k);
+        if (this.isRefused) return tr("It must be a whole number from 1 to {most}.", { most: spec.size[k] });
         this.places[k].show((this.cell[k] = value));
       }),
     );
     for (const place of this.places) place.show(1);
     this.list = element("p", { class: "pestdyn-hint", role: "status" });
-    const adder = button(tr("Add there"), () => this.add(this.cell));
+    // The press that follows a refused row or column was meant for that cell, not for the one before.
+    const adder = button(tr("Add there"), () =>
+      this.isRefused ? (this.isRefused = false) : this.add(this.cell),
+    );
     const undoer = button(tr("Undo"), () => (this.hold(this.taps.slice(0, -1)), onChange()));
     this.root = element(
       "div",
@@ -47,7 +53,7 @@ export class Tapper {
   /** @param {Tap[]} taps */
   hold(taps) {
     this.taps = taps;
-    const each = taps.map(([kind, time, row, column]) =>
+    this.each = taps.map(([kind, time, row, column]) =>
       tr("{what} at t = {time}, row {row}, column {column}", {
         what: this.spec.kinds[kind][0],
         time,
@@ -55,7 +61,7 @@ export class Tapper {
         column,
       }),
     );
-    say(this.list, taps.length ? tr("Added: {taps}.", { taps: each.join("; ") }) : "");
+    say(this.list, taps.length ? tr("Added: {taps}.", { taps: this.each.join("; ") }) : "");
   }
 
   /** @param {number[]} cell */

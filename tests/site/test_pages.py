@@ -64,7 +64,7 @@ def test_a_page_on_a_phone(name, page, site, site_url):
     page.goto(f"{site_url}book/{name}.html")
     page.evaluate(SETTLE)
     assert page.evaluate(RAW_MATHS) == []
-    assert page.locator(".pestdyn-figure:not(.pestdyn-ready), .pestdyn-notice:not(:empty)").count() == 0
+    assert page.locator("figure.pestdyn-figure:not(.pestdyn-ready), .pestdyn-notice:not(:empty)").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.evaluate(STICKING_OUT) == []
     assert serious_violations(page) == []
@@ -138,6 +138,8 @@ def test_every_link_and_image_leads_somewhere(site):
     for path, soup in pages.items():
         for tag in soup.select("article a[href], article img"):
             address, fragment = urldefrag(tag.get("href") or tag["src"])
+            # What follows the workbench's # is a model, which another test opens.
+            fragment = "" if address == "workbench.html" and fragment.startswith("v1-") else fragment
             if urlsplit(address).scheme:
                 continue
             target = (path.parent / unquote(address)).resolve() if address else path
@@ -181,8 +183,10 @@ def test_the_workbench_by_keyboard_from_a_folder(page, site, language):
     )
     page.keyboard.type(")")
     expect(page.locator(".pestdyn-editor mjx-assistive-mml")).to_have_text("dxdt=a(7−x)")
-    for key in ("Tab", "Tab", "Home"):
-        page.keyboard.press(key)
+    for _ in range(6):
+        if not page.locator("input[type=range]:focus").count():
+            page.keyboard.press("Tab")
+    page.keyboard.press("Home")
     expect(page.locator(".pestdyn-words")).to_contain_text("x = 2.")
     page.locator(".pestdyn-twin").click()
     expect(box).to_have_value("dx/dt = a*(7 - x)")

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from pestdyn import InputError, course
+from pestdyn.cli import main
 from pestdyn.course.folder import Key
 from pestdyn.course.submissions import Matcher
 
@@ -174,3 +175,10 @@ def test_a_course_folder_of_format_1_still_works(tmp_path):
     shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "course")
     folder = tmp_path / "course" / "small"
     assert course.grade(folder, folder / "key" / "solutions").totals == {"1": 8}
+
+
+def test_the_autograder_never_replaces_the_submissions(tmp_path, capsys):
+    handed_in = tmp_path / "submissions.zip"
+    handed_in.write_bytes(b"students' work")
+    assert main(["grade", str(tmp_path), str(handed_in), "--gradescope", str(handed_in)]) == 2
+    assert "would be overwritten" in capsys.readouterr().err and handed_in.read_bytes() == b"students' work"

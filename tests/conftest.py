@@ -41,7 +41,11 @@ def page(window):
     local = ("file:", "data:", "blob:", "http://127.0.0.1:")
     tab.on("pageerror", lambda error: tab.problems.append(str(error)))
     tab.on("console", lambda message: message.type == "error" and tab.problems.append(message.text))
-    tab.on("requestfailed", lambda request: tab.problems.append(f"failed: {request.url}"))
+    # A worker's script, which is a blob, is given up when the worker is stopped or its page is left.
+    tab.on(
+        "requestfailed",
+        lambda sent: sent.url.startswith("blob:") or tab.problems.append(f"failed: {sent.url}"),
+    )
     tab.on("response", lambda response: response.status >= 400 and tab.problems.append(response.url))
     tab.on("request", lambda request: request.url.startswith(local) or tab.problems.append(request.url))
     yield tab

@@ -1,6 +1,11 @@
+import re
+
+import numpy as np
 import pytest
 
 from pestdyn import models
+from pestdyn.figures.declaring.scene import compute_scene
+from pestdyn.figures.drawing.artists import positions
 from pestdyn.figures.drawing.web.bundles import STYLE_SHEET, WORKBENCH_STYLE_SHEET, runtime, workbench_script
 from pestdyn.figures.drawing.web.embed import ASSETS_TOKEN, embed
 from pestdyn.figures.drawing.web.workbench import described, link
@@ -42,3 +47,29 @@ def bench(page, tmp_path):
         return page
 
     return open_workbench
+
+
+def is_visible(panel, drawn):
+    if drawn.mark.kind == "heat":
+        return np.isfinite(drawn.channels["value"]).any()
+    at = positions(panel, drawn)
+    return ((np.abs(at["x"] - 0.5) < 0.501) & (np.abs(at["y"] - 0.5) < 0.501)).any()
+
+
+@pytest.fixture
+def assert_sound():
+    """Checks that a widget has something in every panel, and whole sentences."""
+
+    def check(widget):
+        figure, settings = widget.figure, {name: chooser.value for name, chooser in widget.inputs.items()}
+        scene = compute_scene(figure, settings, widget._latest)
+        for number, (panel, marks) in enumerate(zip(figure.panels, scene.panels, strict=True)):
+            with_data = [drawn for drawn in marks if drawn.mark.source] or marks
+            assert any(is_visible(panel, drawn) for drawn in with_data), (
+                f"panel {number} is empty at {settings}"
+            )
+        assert "could not be drawn" not in widget.words.value
+        assert scene.words or not figure.controls, f"no words at {settings}"
+        assert not re.search(r"(^|\s)–([\s.,%]|$)|[{}]", scene.words), f"a number is missing: {scene.words}"
+
+    return check

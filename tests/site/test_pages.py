@@ -37,6 +37,17 @@ STICKING_OUT = """() => [...document.querySelectorAll("article *")].filter((node
   return true;
 }).map((node) => node.outerHTML.slice(0, 120)).slice(0, 3)"""
 
+# Most of a page's elements are MathJax's glyphs and coloured words of code. axe needs only one of each kind.
+THIN_OUT = """() => {
+  document.querySelectorAll("mjx-math, mjx-assistive-mml math").forEach((node) => (node.textContent += ""));
+  const seen = new Set();
+  for (const word of document.querySelectorAll("article pre span")) {
+    if (seen.has(word.className)) word.replaceWith(word.textContent);
+    if (word.checkVisibility() && word.textContent.trim().length > 1) seen.add(word.className);
+  }
+  document.body.normalize();
+}"""
+
 
 def soup_of(path):
     return BeautifulSoup(path.read_text("utf-8"), "html.parser")
@@ -45,13 +56,8 @@ def soup_of(path):
 def serious_violations(page, **options):
     # Preloading has axe fetch imported style sheets again, from the wrong folder.
     options |= {"resultTypes": ["violations"], "preload": False}
-    # The thousands of glyphs that MathJax draws are hidden from screen readers, and would take most of the time.
-    # So would the figures' code, which is coloured as the lessons' is.
-    ours = {
-        "include": ["article"],
-        "exclude": ["mjx-math", ".tag_figure > details span", ".tag_figure-setup span"],
-    }
-    found = Axe().run(page, context=ours, options=options).response
+    page.evaluate(THIN_OUT)
+    found = Axe().run(page, context="article", options=options).response
     serious = [v for v in found["violations"] if v["impact"] in ("serious", "critical")]
     return [(v["id"], v["nodes"][0]["html"][:150], v["nodes"][0]["failureSummary"]) for v in serious]
 

@@ -13,7 +13,7 @@ from pestdyn.figures.declaring.marks import Mark, line
 from pestdyn.figures.declaring.panels import Panel
 from pestdyn.figures.declaring.scope import Formula
 from pestdyn.figures.declaring.spatial import MAX_CELL_STEPS, Cells, Taps
-from pestdyn.forest.automaton import AGEING, CAPACITY, FOLIAGE, INSECTS, TOTALS, by_stand, numbers_of
+from pestdyn.forest.automaton import AGEING, CAPACITY, FOLIAGE, FOOD, INSECTS, TOTALS, by_stand, numbers_of
 from pestdyn.forest.scenario import Scenario
 
 __all__ = ["forest_map", "forest_run", "powers_of_ten"]
@@ -88,7 +88,7 @@ def forest_run(
     # Bare ground stays a seedling with no leaves.
     felled = " or ".join([*fellings, *(["stand == 0"] if not wooded.all() else [])]) or "0"
     return Cells(
-        f"felled = {felled}{FOLIAGE}{AGEING}{CAPACITY}{INSECTS}",
+        f"felled = {felled}{FOLIAGE}{AGEING}{FOOD}{CAPACITY}{INSECTS}",
         rows=len(wooded),
         columns=len(wooded[0]),
         until=scenario.values["periods"],

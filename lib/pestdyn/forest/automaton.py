@@ -22,8 +22,11 @@ FOLIAGE = """
 F = seedlings if age < 3 else mature_foliage*(1 - exp(-tree_growth*age))**3
 """
 # The paper's equations 3 and 4.
+FOOD = """
+intact = F/consumption
+"""
 CAPACITY = """
-K = max(F/consumption - lost, 0)
+K = max(intact - lost, 0)
 """
 # Its equations 1, 2 and 5. The 1e-250 makes a cell with no food so crowded that no pest breeds there.
 INSECTS = """
@@ -36,8 +39,9 @@ X[t+1] = floor(supply + 1e-9) if whole else supply
 
 escaped = binomial(N, exp(-a*P))
 young = escaped*exp(r*(1 - crowding))
-rise = (young/room - crowded)*((leaving_max - leaving_min)/(packed - crowded))
-pests = poisson(moved(young, min(leaving_min + max(rise, 0), leaving_max), K))
+slope = (leaving_max - leaving_min)/(packed - crowded)
+rising = young/room*slope + (leaving_min - crowded*slope)
+pests = poisson(moved(young, min(max(rising, leaving_min), leaving_max), K))
 N[t+1] = 0 if extinct_below > 0 and pests < extinct_below else pests
 
 attacked = N - escaped if whole else -expm1(-a*P)*N
@@ -112,7 +116,7 @@ def stacked(scenarios: Sequence[Forest]) -> dict[str, Any]:
 
 
 def _stand_tables(scenarios: Sequence[Forest], values: Values) -> tuple[Array, NDArray[np.bool_]]:
-    """Intact foliage, and whether it is then felled, by period, scenario and stand."""
+    """The capacity of intact trees, and whether they are then felled, by period, scenario and stand."""
     stands = [by_stand(scenario) for scenario in scenarios]
     now = {name: np.array([[each[name]] for each in stands]) for name in stands[0]}
     ages, seedlings = np.empty((2, round(values["periods"]) + 1, *now["age"].shape))
@@ -120,9 +124,9 @@ def _stand_tables(scenarios: Sequence[Forest], values: Values) -> tuple[Array, N
     listed = [(k, n, s) for k, each in enumerate(scenarios) for n, s in enumerate(each.stands.values(), 1)]
     for place, number, stand in listed:
         felled[[t for t in stand.harvests if t < len(felled)], place, 0, number] = True
-    for period in range(len(ages)):
+    for period, harvests in enumerate(map(np.count_nonzero, felled)):
         ages[period], seedlings[period] = now["age"], now["seedlings"]
-        now |= grid_rules(AGEING).step(now | {"felled": felled[period]}, ages.shape[1:])
+        now |= grid_rules(AGEING).step(now | {"felled": harvests and felled[period]}, ages.shape[1:])
     foliage = grid_rules(FOLIAGE, ("F",)).step({**values, "age": ages, "seedlings": seedlings}, ages.shape)[
         "F"
     ]
@@ -130,7 +134,7 @@ def _stand_tables(scenarios: Sequence[Forest], values: Values) -> tuple[Array, N
     for place, number, stand in listed:
         if stand.foliage:
             foliage[:, place, 0, number] = stand.foliage[: len(foliage)]
-    return foliage, felled
+    return grid_rules(FOOD, ("intact",)).step({**values, "F": foliage}, foliage.shape)["intact"], felled
 
 
 def unfold(scenarios: Sequence[Forest], random: np.random.Generator | None = None) -> Iterator[Layers]:
@@ -139,7 +143,7 @@ def unfold(scenarios: Sequence[Forest], random: np.random.Generator | None = Non
     The scenarios share their size, number of stands, periods and radius.
     """
     values = stacked(scenarios)
-    foliage, felled = _stand_tables(scenarios, values)
+    intact, felled = _stand_tables(scenarios, values)
     pests = np.stack([each.pests for each in scenarios])
     if random and (pests % 1).any():
         raise InputError("A run with whole insects needs a whole number of pests in each cell at the start.")
@@ -147,16 +151,15 @@ def unfold(scenarios: Sequence[Forest], random: np.random.Generator | None = Non
         raise InputError("A run with whole insects needs a whole number of parasitoids in a dose.")
     places = scenarios[0].stand_map[None]
     if len(scenarios) > 1:
-        places = np.stack([each.stand_map + k * foliage.shape[-1] for k, each in enumerate(scenarios)])
-    now = {"N": pests, **{name: np.zeros(pests.shape) for name in ("P", "X", "lost")}}
+        places = np.stack([each.stand_map + k * intact.shape[-1] for k, each in enumerate(scenarios)])
+    now = values | {"N": pests, **{name: np.zeros(pests.shape) for name in ("P", "X", "lost")}}
     del pests
-    for period in range(len(foliage)):
-        intact = {"F": foliage[period].take(places, mode="clip")}
-        now |= grid_rules(CAPACITY, ("K",)).step(values | now | intact, places.shape)
-        del intact
+    capacity, insects, radius = grid_rules(CAPACITY, ("K",)), grid_rules(INSECTS), round(values["radius"])
+    for period, harvests in enumerate(map(np.count_nonzero, felled)):
+        now["intact"] = intact[period].take(places, mode="clip")
+        now |= capacity.step(now, places.shape)
+        del now["intact"]
         yield Layers(now["N"], now["P"], now["K"], now["X"])
-        if period + 1 < len(foliage):
-            moment = {"t": period, "felled": felled[period].any() and felled[period].take(places)}
-            now = grid_rules(INSECTS).step(
-                values | now | moment, places.shape, radius=round(values["radius"]), random=random
-            )
+        if period + 1 < len(intact):
+            now |= {"t": period, "felled": harvests and felled[period].take(places)}
+            now |= insects.step(now, places.shape, radius=radius, random=random)

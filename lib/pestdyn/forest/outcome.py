@@ -79,7 +79,8 @@ def _totals(now: Layers, values: Mapping[str, Any]) -> list[Any]:
     layers = {"N": now.pest, "P": now.parasitoid, "K": now.capacity, "X": now.released}
     tallies = grid_rules(_TALLY, tuple(TOTALS)).step({**values, **layers}, now.pest.shape).values()
     return [
-        list(map(np.count_nonzero, grids)) if grids.dtype == bool else grids.sum((1, 2)) for grids in tallies
+        [*map(np.count_nonzero, grids)] if grids.dtype.kind == "b" else np.add.reduce(grids, (1, 2)).tolist()
+        for grids in tallies
     ]
 
 

@@ -1,4 +1,4 @@
-"""Every figure gives the same numbers and words in a browser as in Python."""
+"""Every figure gives the same numbers and words in a browser as in a notebook, and stays informative."""
 
 import base64
 
@@ -9,6 +9,8 @@ from scipy.spatial import KDTree
 from pestdyn import Model, Parameter, State, figures, models
 from pestdyn.figures import kit
 from pestdyn.figures.declaring.scene import compute_scene
+from pestdyn.figures.drawing.image import Picture
+from pestdyn.figures.drawing.widget import FigureWidget
 
 TOLERANCE = 1e-4
 
@@ -23,6 +25,7 @@ READ_SCENE = """() => {
   };
 }"""
 PIXELS = "() => [...document.querySelectorAll('canvas')].map((canvas) => canvas.toDataURL()).join()"
+PRESS = "(label) => [...document.querySelectorAll('button')].find((b) => b.textContent === label).click()"
 WATCH = """() => {
   const figure = Object.values(pestdyn.figures)[0];
   const change = figure.change.bind(figure);
@@ -110,28 +113,44 @@ def assert_agreement(page, figure, settings, latest, monkeypatch):
     assert [browser["texts"][i] for i in wrong_texts] == [texts[i] for i in wrong_texts], settings
 
 
-def check_every_control(page, figure, monkeypatch):
-    latest = {}
+def check_every_control(page, figure, monkeypatch, assert_sound=lambda widget: None):
+    """Drives the page and the notebook's widget side by side, so that Python works each picture out once."""
+    widget = FigureWidget(figure)
+
+    def pictures_at(settings):
+        assert {key: widget.inputs[key].value for key in settings} == settings
+        assert_agreement(page, figure, settings, widget._latest, monkeypatch)
+        assert_sound(widget)
+        return page.evaluate(PIXELS), bytes(widget.image.value)
+
+    def press(label):
+        page.evaluate(PRESS, label)
+        widget.buttons[label].click()
+
     page.evaluate(WATCH)
-    assert_agreement(page, figure, {}, latest, monkeypatch)
-    usual = page.evaluate(PIXELS)
+    usual = pictures_at({})
     for control in figure.controls:
-        field, pictures = page.locator(f'[name="{control.name}"]'), {usual}
+        pictures = [usual]
         for key, value in (("Home", control.stops[0]), ("End", control.stops[-1])):
-            field.press(key)
-            assert_agreement(page, figure, {control.name: value}, latest, monkeypatch)
-            pictures.add(page.evaluate(PIXELS))
-        assert len(pictures) > 1, f"{control.name} does not change the plot"
-        page.get_by_role("button", name="Reset", exact=True).dispatch_event("click")
+            page.press(f'[name="{control.name}"]', key)
+            widget.inputs[control.name].value = value
+            pictures.append(pictures_at({control.name: value}))
+        assert all(len(set(each)) > 1 for each in zip(*pictures, strict=True)), (
+            f"{control.name} changes nothing"
+        )
+        press("Reset")
+        assert bytes(widget.image.value) == usual[1]
     for label, settings in figure.presets.items():
-        page.get_by_role("button", name=label, exact=True).dispatch_event("click")
-        assert_agreement(page, figure, dict(settings), latest, monkeypatch)
+        press(label)
+        pictures_at(dict(settings))
 
 
 @pytest.mark.parametrize("name", figures.names())
-def test_the_books_figures(name, show, monkeypatch):
+def test_the_books_figures(name, show, monkeypatch, assert_sound):
+    # The site's build draws every still.
+    monkeypatch.setattr(Picture, "export", lambda *_: b'<svg xmlns="http://www.w3.org/2000/svg"/>')
     figure = figures.get(name)
-    check_every_control(show(figure), figure, monkeypatch)
+    check_every_control(show(figure), figure, monkeypatch, assert_sound)
 
 
 def own_model(equations, starts, signed=(), **values):

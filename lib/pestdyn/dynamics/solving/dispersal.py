@@ -13,12 +13,17 @@ def _either_side(values: Array, radius: int, axis: int) -> Array:
     length, stride = values.shape[axis], 1 if axis == -1 else values.shape[-1]
     if length == 1:
         return np.zeros_like(values)
-    total = np.empty_like(values)
     # One long shifted sum is much faster than one for each row. It wraps at the edges, which are then mended.
-    flat = values.reshape(-1)
-    np.add(flat[: -2 * stride], flat[2 * stride :], out=total.reshape(-1)[stride:-stride])
+    flat, sums = values.ravel(), np.empty(values.size)
+    np.add(flat[: -2 * stride], flat[2 * stride :], sums[stride:-stride])
+    total = sums.reshape(values.shape)
+    if axis == -1:
+        sums[::length], sums[length - 1 :: length] = flat[1::length], flat[length - 2 :: length]
+    else:
+        total[..., 0, :], total[..., -1, :] = values[..., 1, :], values[..., -2, :]
+    if radius == 1:
+        return total
     source, target = values.swapaxes(axis, -1), total.swapaxes(axis, -1)
-    target[..., 0], target[..., -1] = source[..., 1], source[..., -2]
     for distance in range(2, min(radius, length - 1) + 1):
         # Adding opposite cells to each other first keeps a mirror-image lattice exactly so.
         pair = np.zeros_like(source)
@@ -51,11 +56,10 @@ def disperse(
     """
     weights = np.ones(np.shape(density)[-2:]) if attraction is None else attraction
     around = neighbour_sum(weights, radius)
-    leavers = density * leaving
-    if around.min() < NEGLIGIBLE:
-        stranded = around < NEGLIGIBLE
-        leavers = np.where(stranded, 0.0, leavers)
-        around[stranded] = 1.0
+    leavers = np.multiply(density, leaving, dtype=float)
+    if np.count_nonzero(stranded := around < NEGLIGIBLE):
+        np.copyto(leavers, 0.0, where=stranded)
+        np.copyto(around, 1.0, where=stranded)
     arrived = neighbour_sum(
         np.divide(leavers, around, out=around if around.shape == leavers.shape else None), radius
     )
@@ -76,7 +80,7 @@ def _within(amounts: Array, need: Array, total: float) -> Array:
 
 def rationed(amounts: Array, need: Array, total: Array | float) -> Array:
     """Each lattice's amounts, cut down to a total. Those in most need are served first, and equals share the rest."""
-    if not np.count_nonzero(total < np.inf):
+    if isinstance(total, float) and total == np.inf:
         return amounts
     sums = amounts.sum((-2, -1), keepdims=True)
     totals, amounts = np.broadcast_to(total, sums.shape), amounts.copy()

@@ -13,6 +13,7 @@ import ast
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial, reduce
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -47,21 +48,27 @@ def _sparse(function: Any, power: Any, factor: Any = None) -> Any:
     return power if factor is None else np.multiply(power, factor, out=power)
 
 
-def _either(test: Any, chosen: Callable[[], Any], other: Callable[[], Any]) -> Any:
-    if _is_grid(test):
-        return np.where(test, chosen(), other())
-    return chosen() if test else other()
+def _between(value: Any, low: Any, high: Any, out: Any = None) -> Any:
+    """Quicker than NumPy's minimum or maximum with a number."""
+    return value.clip(low, high, out=out) if _is_grid(value) else np.minimum(np.maximum(value, low), high)
 
 
-def _joined(decisive: bool, *parts: Callable[[], Any]) -> Any:
-    """`or` if a true part is `decisive`, and otherwise `and`. A part that is one number may spare the rest."""
-    grids = []
-    for part in parts:
-        if _is_grid(value := part()):
-            grids.append(value.astype(bool, copy=False))
-        elif bool(value) == decisive:
-            return np.bool_(decisive)
-    return reduce(np.logical_or if decisive else np.logical_and, grids) if grids else np.bool_(not decisive)
+def _either(test: Any, chosen: Any, other: Any) -> Any:
+    return np.where(test, chosen, other) if type(test) is np.ndarray else chosen if test else other
+
+
+def _and(one: Any, other: Any) -> Any:
+    """Of two conditions, of which the first is true unless it is a grid."""
+    if type(one) is not np.ndarray:
+        return other
+    return one & other if type(other) is np.ndarray else one if other else False
+
+
+def _or(one: Any, other: Any) -> Any:
+    """Of two conditions, of which the first is false unless it is a grid."""
+    if type(one) is not np.ndarray:
+        return other
+    return one | other if type(other) is np.ndarray else True if other else one
 
 
 class _Printer:
@@ -69,6 +76,7 @@ class _Printer:
 
     def __init__(self) -> None:
         self.conditions: set[str] = set()
+        self.temporaries = (f"_part{number}" for number in count())
 
     def is_condition(self, tree: ast.expr) -> bool:
         match tree:
@@ -94,6 +102,24 @@ class _Printer:
         # Between plain numbers, Python's own signs are many times quicker.
         return _SIGNS.get(operation, f"_np.{operation}({values})").format(*map(self.number, trees))
 
+    def truth(self, tree: ast.expr) -> str:
+        return self.value(tree) if self.is_condition(tree) else f"({self.value(tree)} != 0)"
+
+    def joined(self, parts: list[ast.expr], *, decisive: bool) -> str:
+        """`or` if a true part is `decisive`, and otherwise `and`. A part that is one number may spare the rest."""
+        if len(parts) == 1:
+            return self.truth(parts[0])
+        first, rest = next(self.temporaries), self.joined(parts[1:], decisive=decisive)
+        settles = f"type({first} := {self.truth(parts[0])}) is not _Grid and {first} == {decisive}"
+        return f"({decisive} if {settles} else _{'or' if decisive else 'and'}({first}, {rest}))"
+
+    def either(self, test: ast.expr, body: ast.expr, other: ast.expr) -> str:
+        """A side is worked out only if some cell may need it."""
+        name = next(self.temporaries)
+        chosen = f"{self.number(body)} if type({name}) is _Grid or {name} else None"
+        otherwise = f"{self.number(other)} if type({name}) is _Grid or not {name} else None"
+        return f"_either({name} := {self.value(test)}, {chosen}, {otherwise})"
+
     def value(self, tree: ast.expr) -> str:
         match tree:
             case ast.BinOp(factor, ast.Mult(), ast.Call(ast.Name("exp"), [power])):
@@ -110,6 +136,10 @@ class _Printer:
                 return f"_np.logical_not({self.value(operand)})"
             case ast.Call(ast.Name("expm1"), [power]):
                 return f"_sparse(_np.expm1, {self.own(power)})"
+            case ast.Call(ast.Name("min"), [ast.Call(ast.Name("max"), [inner, low]), high]):
+                return f"_over(0, _between, {self.own(inner)}, {self.number(low)}, {self.number(high)})"
+            case ast.Call(ast.Name("max"), [inner, ast.Constant() as low]) if self.is_spare(inner):
+                return f"_over(0, _between, {self.own(inner)}, {self.number(low)}, _np.inf)"
             case ast.Call(ast.Name(name), arguments) if name in _IN_PLACE:
                 return self.applied(_IN_PLACE[name], *arguments)
             case ast.Call(ast.Name(name), arguments):
@@ -119,11 +149,9 @@ class _Printer:
                 sides = [ast.Name(self.number(side)) for side in (left, right)]
                 return f"({ast.unparse(ast.Compare(sides[0], ops, [sides[1]]))})"
             case ast.BoolOp(op, values):
-                return f"_joined({isinstance(op, ast.Or)}, {', '.join(f'lambda: {self.value(v)}' for v in values)})"
+                return self.joined(values, decisive=isinstance(op, ast.Or))
             case ast.IfExp(test, body, other):
-                return (
-                    f"_either({self.value(test)}, lambda: {self.number(body)}, lambda: {self.number(other)})"
-                )
+                return self.either(test, body, other)
         return ast.unparse(tree) if isinstance(tree, ast.Name) else repr(float(ast.unparse(tree)))
 
 
@@ -162,7 +190,7 @@ def _world(shape: tuple[int, ...], radius: int, random: np.random.Generator | No
         return value if getattr(value, "shape", ()) == shape else np.broadcast_to(value, shape)
 
     def moved(density: Any, leaving: Any, pull: Any) -> Array:
-        if not filled(density).max() > 0:
+        if not np.count_nonzero(filled(density) > 0):
             return np.zeros(shape)
         attraction = pull if _is_grid(pull) else np.full(shape[-2:], pull)
         return disperse(filled(density), leaving, attraction=attraction, radius=radius)
@@ -191,7 +219,10 @@ def _compiled(program: str) -> Callable[..., Any]:
         "_over": _over,
         "_sparse": _sparse,
         "_either": _either,
-        "_joined": _joined,
+        "_and": _and,
+        "_or": _or,
+        "_between": _between,
+        "_Grid": np.ndarray,
     }
     exec(program, names)
     return names["step"]
@@ -231,6 +262,7 @@ class GridRules:
         results = [*(shifted(state, 1) for state in self.states), *keep]
         self._steps = [_compiled(_program(each, self.inputs, results)) for each in (means, lines)]
 
+    @np.errstate(all="ignore")
     def step(
         self,
         values: Mapping[str, Any],
@@ -240,15 +272,14 @@ class GridRules:
         random: np.random.Generator | None = None,
     ) -> dict[str, Any]:
         """Each state's next value, and each kept shorthand, as a grid of this shape. `radius` is that of a move."""
-        for name in self.inputs:
-            if name not in values:
-                raise unknown("name", name, values)
-        with np.errstate(all="ignore"):
+        try:
             results = self._steps[bool(random)](values, _world(shape, radius, random), float(bool(random)))
-        grids = (
-            value if getattr(value, "shape", ()) == shape else np.full(shape, value) for value in results
-        )
-        return dict(zip(self._given, grids, strict=True))
+        except KeyError as missing:
+            raise unknown("name", missing.args[0], values) from None
+        return {
+            name: value if type(value) is np.ndarray and value.shape == shape else np.full(shape, value)
+            for name, value in zip(self._given, results, strict=True)
+        }
 
 
 grid_rules = lru_cache(maxsize=128)(GridRules)

@@ -99,7 +99,7 @@ def main(arguments: list[str]) -> int:
     if arguments[0] == "setup":
         return 0
     if arguments[0] == "test":
-        pytest = [str(PYTHON), "-m", "pytest", "--nbval", "--numprocesses=3", "--dist=loadgroup"]
+        pytest = [str(PYTHON), "-m", "pytest", "--nbval", "--numprocesses=2", "--dist=loadgroup"]
         return subprocess.call([*pytest, *arguments[1:]], cwd=ROOT)
     return subprocess.call([str(PYTHON), "-m", "pestdyn", *arguments])
 

@@ -111,7 +111,9 @@ print(form.analysis.summary())
 """
 
 
-def test_the_spanish_notebooks_and_the_widgets_run_on_colabs_packages(whole_site, package_index, tmp_path):
+def test_the_spanish_notebooks_and_the_widgets_run_on_colabs_packages(
+    whole_site, package_index, tmp_path, thorough
+):
     folder, python = unzipped(whole_site / "es", tmp_path / "download"), new_python(tmp_path / "colab")
     pins = Path(__file__).with_name("colab.txt")
     run(sys.executable, "-m", "uv", "pip", "install", "--python", python, "--requirements", pins, "nbval")
@@ -128,12 +130,18 @@ def test_the_spanish_notebooks_and_the_widgets_run_on_colabs_packages(whole_site
         assert len(pasted) >= 5 or path.stem == "how-to-use"
         notebook.cells += pasted
         nbformat.write(notebook, path)
+        # Between them, these use every part of the library.
+        if not (thorough or path.name.startswith(("01", "12", "14", "16", "how"))):
+            path.unlink()
     assert "Resumen" in (folder / "01-growth.ipynb").read_text("utf-8")
     run(python, "-m", "pytest", "--nbval", "--nbval-current-env", "-q", cwd=folder)
 
     # Colab would need a restart if the library replaced anything that it has already loaded.
-    (added,) = set(run(python, "-m", "pip", "freeze").splitlines()) ^ before
-    assert added.startswith("pestdyn")
+    changed = set(run(python, "-m", "pip", "freeze").splitlines()) ^ before
+    assert sorted(re.split("[= ]", line)[0].replace("_", "-") for line in changed) == [
+        "pestdyn",
+        "python-calamine",
+    ]
     said = run(python, "-c", COLAB_WIDGETS)
     assert "cycle for ever" in said and "20 rows of moths.csv" in said
 

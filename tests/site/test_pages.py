@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from functools import cache
 from urllib.parse import unquote, urldefrag, urlsplit
 
 import pytest
@@ -39,16 +40,17 @@ STICKING_OUT = """() => [...document.querySelectorAll("article *")].filter((node
 
 # Most of a page's elements are MathJax's glyphs and coloured words of code. axe needs only one of each kind.
 THIN_OUT = """() => {
+  const words = [...document.querySelectorAll("article pre span")];
+  const legible = words.filter((word) => word.checkVisibility() && word.textContent.trim().length > 1);
+  const kept = new Set(new Map(legible.map((word) => [word.className, word])).values());
+  words.forEach((word) => kept.has(word) || word.replaceWith(...word.childNodes));
   document.querySelectorAll("mjx-math, mjx-assistive-mml math").forEach((node) => (node.textContent += ""));
-  const seen = new Set();
-  for (const word of document.querySelectorAll("article pre span")) {
-    if (seen.has(word.className)) word.replaceWith(word.textContent);
-    if (word.checkVisibility() && word.textContent.trim().length > 1) seen.add(word.className);
-  }
   document.body.normalize();
+  document.getAnimations().forEach((fading) => fading.finish());
 }"""
 
 
+@cache
 def soup_of(path):
     return BeautifulSoup(path.read_text("utf-8"), "html.parser")
 
@@ -63,7 +65,7 @@ def serious_violations(page, **options):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_on_a_phone(name, page, site, site_url):
+def test_a_page_on_a_phone(name, page, site, site_url, language, thorough):
     page.set_viewport_size({"width": 375, "height": 700})
     loaded = set()
     page.on("request", lambda request: loaded.add(request.url.partition("?")[0]))
@@ -73,7 +75,9 @@ def test_a_page_on_a_phone(name, page, site, site_url):
     assert page.locator("figure.pestdyn-figure:not(.pestdyn-ready), .pestdyn-notice:not(:empty)").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.evaluate(STICKING_OUT) == []
-    assert serious_violations(page) == []
+    # A Spanish chapter has the English one's markup.
+    if thorough or language == "en" or not name[0].isdigit():
+        assert serious_violations(page) == []
     if name[0].isdigit():
         files = [site / unquote(url.removeprefix(site_url)) for url in loaded if url.startswith(site_url)]
         assert sum(len(gzip.compress(file.read_bytes(), 6)) for file in files) < 1_500_000

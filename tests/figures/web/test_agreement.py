@@ -113,7 +113,7 @@ def assert_agreement(page, figure, settings, latest, monkeypatch):
     assert [browser["texts"][i] for i in wrong_texts] == [texts[i] for i in wrong_texts], settings
 
 
-def check_every_control(page, figure, monkeypatch, assert_sound=lambda widget: None):
+def check_every_control(page, figure, monkeypatch, assert_sound=lambda widget: None, both_ends=True):
     """Drives the page and the notebook's widget side by side, so that Python works each picture out once."""
     widget = FigureWidget(figure)
 
@@ -131,10 +131,14 @@ def check_every_control(page, figure, monkeypatch, assert_sound=lambda widget: N
     usual = pictures_at({})
     for control in figure.controls:
         pictures = [usual]
-        for key, value in (("Home", control.stops[0]), ("End", control.stops[-1])):
+        ends = [("Home", control.stops[0]), ("End", control.stops[-1])]
+        is_low = control.stops.index(figure.defaults[control.name]) < len(control.stops) / 2
+        for key, value in ends[::-1] if is_low else ends:
             page.press(f'[name="{control.name}"]', key)
             widget.inputs[control.name].value = value
             pictures.append(pictures_at({control.name: value}))
+            if not both_ends and all(new != old for new, old in zip(pictures[1], usual, strict=True)):
+                break
         assert all(len(set(each)) > 1 for each in zip(*pictures, strict=True)), (
             f"{control.name} changes nothing"
         )
@@ -146,11 +150,11 @@ def check_every_control(page, figure, monkeypatch, assert_sound=lambda widget: N
 
 
 @pytest.mark.parametrize("name", figures.names())
-def test_the_books_figures(name, show, monkeypatch, assert_sound):
+def test_the_books_figures(name, show, monkeypatch, assert_sound, thorough):
     # The site's build draws every still.
     monkeypatch.setattr(Picture, "export", lambda *_: b'<svg xmlns="http://www.w3.org/2000/svg"/>')
     figure = figures.get(name)
-    check_every_control(show(figure), figure, monkeypatch, assert_sound)
+    check_every_control(show(figure), figure, monkeypatch, assert_sound, both_ends=thorough)
 
 
 def own_model(equations, starts, signed=(), **values):

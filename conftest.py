@@ -5,6 +5,8 @@ from typing import Any
 
 # Test workers run side by side, and small matrices gain nothing from threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A busy machine must print what an idle one does.
+os.environ["PESTDYN_PROGRESS"] = "0"
 
 import matplotlib.font_manager  # noqa: F401 (builds the font cache now, not noisily inside a chapter)
 import pytest

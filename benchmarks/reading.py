@@ -34,7 +34,8 @@ def ours(path: Path) -> pd.DataFrame:
 
 
 def theirs(path: Path) -> pd.DataFrame:
-    return (pd.read_csv if path.suffix == ".csv" else pd.read_excel)(path, parse_dates=["date"])
+    read = pd.read_csv if path.suffix == ".csv" else partial(pd.read_excel, engine="openpyxl")
+    return read(path, parse_dates=["date"])
 
 
 def peak_megabytes(job: Callable[[], object]) -> float:
@@ -54,7 +55,7 @@ def measure(folder: Path, kind: str) -> None:
     little, much = map(peak_megabytes, jobs)
     report(f"{kind}, {many:,} rows: seconds", long)
     report(f"{kind}, {many:,} rows: peak MB", much)
-    report(f"{kind}, {many:,} rows: times as long as pandas", long / pandas)
+    report(f"{kind}, {many:,} rows: times as long as pandas", long / pandas, at_most=15)
     report(f"{kind}, 10 times the rows: times as long", long / short, at_most=15)
     report(f"{kind}, 10 times the rows: times the memory", much / little, at_most=12)
 

@@ -5,6 +5,7 @@ The insects and every value here are our own choice. Each file's first row says 
 
 from collections.abc import Iterable
 from datetime import date, timedelta
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -73,6 +74,85 @@ def stage_counts() -> Rows:
     return rows
 
 
+def arena_means() -> Rows:
+    """Rogers's type II for one day, with a 0.9·P^−0.5 and h 0.04. Each wasp's hunger varies by 15%."""
+    random = np.random.default_rng(5)
+    rows: Rows = [
+        ["Simulated data: hosts attacked by groups of wasps"],
+        ["predators", "offered", "eaten", "se", "replicates"],
+    ]
+    for wasps, offered in product((1, 2, 4), (10, 20, 40, 80, 160)):
+        a, h = 0.9 * wasps**-0.5, 0.04 * random.lognormal(0, 0.15, 8)
+        left = wrightomega(np.log(a * h * offered) - a * (wasps - h * offered)).real / (a * h)
+        eaten = random.binomial(offered, 1 - left / offered)
+        rows.append([wasps, offered, f"{eaten.mean():.2f}", f"{eaten.std(ddof=1) / np.sqrt(8):.2f}", 8])
+    return rows
+
+
+def rainy_years() -> Rows:
+    """ln N changes by 0.6 times the rain, in hundreds of millimetres, less 0.004 N. Chance adds 15%."""
+    random, thrips = np.random.default_rng(6), 150.0
+    rows: Rows = [["Simulated data: thrips and spring rain"], ["year", "thrips", "rain"]]
+    for year in range(2000, 2025):
+        rows.append([year, round(thrips), rain := round(random.gamma(5, 0.25), 2)])
+        thrips *= np.exp(0.6 * rain - 0.004 * thrips + random.normal(0, 0.15))
+    return rows
+
+
+def causes_of_death() -> Rows:
+    """Each cause kills a share of those that the one before has left. A stage is named once, as on paper."""
+    random, alive = np.random.default_rng(7), 2000
+    rows: Rows = [["Simulated data: moths alive before each cause of death"], ["stage", "cause", "count"]]
+    for *names, risk in (
+        ("eggs", "infertility", 0.08),
+        ("", "egg parasitoid", 0.35),
+        ("larvae", "dispersal", 0.6),
+        ("", "birds", 0.3),
+        ("", "virus", 0.45),
+        ("pupae", "beetles", 0.7),
+    ):
+        rows.append([*names, alive])
+        alive = random.binomial(alive, 1 - risk)
+    return [*rows, ["adults", "", alive]]
+
+
+def rearing_sheet() -> Rows:
+    """Of 40 eggs, 80% reach adulthood at 14 to 18 days, and half of those are females. Laying peaks on day 3."""
+    random, days = np.random.default_rng(8), np.arange(1, 21)
+    rows: Rows = [
+        ["Simulated data: eggs laid on each day of adult life"],
+        ["insect", "sex", "development", *days],
+    ]
+    for insect in range(1, 41):
+        sex, life = random.choice(["F", "M", ""], p=[0.4, 0.4, 0.2]), int(random.integers(6, 21))
+        eggs = random.poisson((sex == "F") * random.gamma(8, 1 / 8) * 9 * days * np.exp(-days / 3))
+        record = [random.integers(14, 19), *eggs[:life], *[""] * (20 - life)] if sex else [""] * 21
+        rows.append([insect, sex, *record])
+    return rows
+
+
+def development_times() -> Rows:
+    """Brière's curve from 8 to 36 °C, with a = 5e-5. Each insect's rate varies by 6%."""
+    random = np.random.default_rng(9)
+    rows: Rows = [["Simulated data: days from egg to adult"], ["temperature", "days"]]
+    for warmth in np.repeat([15, 18, 21, 24, 27, 30, 33, 35], 8):
+        rate = 5e-5 * warmth * (warmth - 8) * np.sqrt(36 - warmth) * random.normal(1, 0.06)
+        rows.append([warmth, round(2 / rate) / 2])
+    return rows
+
+
+def spring_weather() -> Rows:
+    """Means that rise from 8 to 22 °C in four months, with warm and cold spells, and a daily range of about 11."""
+    random, spell = np.random.default_rng(10), 0.0
+    rows: Rows = [["Simulated data: daily temperatures in °C"], ["date", "min", "max"]]
+    for day, usual in enumerate(np.linspace(8, 22, 122)):
+        spell, swing = 0.7 * spell + random.normal(0, 1.8), random.uniform(3.5, 7.5)
+        rows.append(
+            [date(2024, 3, 1) + timedelta(day), *(f"{usual + spell + x:z.1f}" for x in (-swing, swing))]
+        )
+    return rows
+
+
 def files() -> dict[str, str]:
     """Each file's name and text."""
     tables: dict[str, Rows] = {
@@ -80,6 +160,13 @@ def files() -> dict[str, str]:
         "moth-counts.csv": moth_counts(),
         "aphid-colony.csv": aphid_colony(),
         "stage-counts.csv": stage_counts(),
+        "arena-means.csv": arena_means(),
+        "rainy-years.csv": rainy_years(),
+        "causes-of-death.csv": causes_of_death(),
+        "rearing-sheet.csv": rearing_sheet(),
+        "development-times.csv": development_times(),
+        "spring-weather.csv": spring_weather(),
+        "template-fertility.csv": [["age", "survival", "offspring"], *([age, "", ""] for age in range(6))],
         "template-feeding.csv": [
             ["group", "offered", "eaten"],
             *(["", n, ""] for n in (4, 8, 16, 32, 64, 128)),

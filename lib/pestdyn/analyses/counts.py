@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pestdyn.analyses.own_model import chosen_model
+from pestdyn.analyses.own_model import chosen_model, driven_model
+from pestdyn.analyses.pooling import pooling_notes
 from pestdyn.analyses.result import Analysis, Findings
 from pestdyn.analyses.selection import (
     Data,
@@ -16,12 +17,13 @@ from pestdyn.analyses.selection import (
     labelled,
     noted,
     opened,
+    read,
     refuse,
-    stacking_notes,
     value_notes,
     without_missing,
 )
 from pestdyn.analyses.timing import Step, Times, generation_notes, times_of
+from pestdyn.analyses.waiting import showing_progress
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.dynamics.model import Model
 from pestdyn.dynamics.solving.stages import StageModel
@@ -37,9 +39,15 @@ if TYPE_CHECKING:
 
 
 def _side_by_side(
-    table: Table, time: str, columns: Mapping[str, str], logged: str | int | None, step: Step, whole: bool
+    table: Table,
+    time: str,
+    columns: Mapping[str, str],
+    logged: str | int | None,
+    step: Step,
+    whole: bool,
+    others: Iterable[str] = (),
 ) -> tuple[Times, dict[str, Array]]:
-    """Series that each have a column."""
+    """Series that each have a column. `others` are used too."""
     missing = np.isnan([abundances(table, column, logged) for column in columns.values()])
     for column, blank in zip(columns.values(), missing, strict=True):
         if blank.all():
@@ -47,7 +55,7 @@ def _side_by_side(
     table = without_missing(table, next(iter(columns.values())), missing.all(axis=0))
     times = times_of(table, time, step, whole=whole)
     notes = [note for column in columns.values() for note in value_notes(table, column, logged)]
-    notes += stacking_notes(times.table, times.values, [time, *columns.values()])
+    notes += pooling_notes(times.table, times.values, [time, *columns.values(), *others])
     observed = {name: abundances(times.table, column, logged) for name, column in columns.items()}
     return Times(noted(times.table, *notes), times.values, times.label), observed
 
@@ -61,18 +69,22 @@ def _unstacked(
     whole: bool,
     species: str,
     count: str,
+    others: Iterable[str],
 ) -> tuple[Times, dict[str, Array]]:
     """Series that share a column of counts, and are told apart by their label in another."""
     table = labelled(table, species)
-    owner = {row: name for name, label in labels.items() for row in table.where(species, label).rows}
-    if others := [row for row in table.rows if row not in owner]:
-        note = tr("Left out, as series that the model does not use: {rows}.", rows=rows_named(others))
-        table = table.take((index for index, row in enumerate(table.rows) if row in owner), note)
+    owner = {
+        text: name for name, label in labels.items() for text in table.where(species, label).text(species)
+    }
+    texts = table.text(species)
+    if unused := [row for row, text in zip(table.rows, texts, strict=True) if text not in owner]:
+        note = tr("Left out, as series that the model does not use: {rows}.", rows=rows_named(unused))
+        table = table.take((index for index, text in enumerate(texts) if text in owner), note)
     table = without_missing(table, count, np.isnan(abundances(table, count, logged)))
     times = times_of(table, time, step, whole=whole)
-    table, names = times.table, [owner[row] for row in times.table.rows]
+    table, names = times.table, [owner[text] for text in times.table.text(species)]
     notes = value_notes(table, count, logged) + (generation_notes(times, time) if whole else [])
-    notes += stacking_notes(table, zip(times.values, names, strict=True), [time, species, count])
+    notes += pooling_notes(table, zip(times.values, names, strict=True), [time, species, count, *others])
     table = noted(table, *notes)
     long = pd.DataFrame({"time": times.values, "name": names})
     long["replicate"], long["value"] = (
@@ -86,14 +98,15 @@ def _unstacked(
     return Times(table, wide.index.get_level_values("time").to_numpy(), times.label), observed
 
 
+@showing_progress()
 def fit_series(
     data: Data,
     *,
     model: Model | StageModel | str,
     time: str,
     columns: Mapping[str, str],
-    method: str = "trajectory",
-    scale: str = "linear",
+    method: str | None = None,
+    scale: str | None = None,
     free: Iterable[str] | None = None,
     fixed: Mapping[str, float] | Iterable[str] | None = None,
     bootstrap: int = 0,
@@ -104,6 +117,8 @@ def fit_series(
     step: Step = None,
     species: str | None = None,
     count: str | None = None,
+    drivers: Mapping[str, str] | None = None,
+    weights: str | None = None,
     where: Filter = None,
     group: str | None = None,
     **reading: Any,
@@ -113,6 +128,7 @@ def fit_series(
     `model` is a name, a Model, or equations such as "dN/dt = r*N*(1 - N/K)" with semicolons between them.
     `columns` pairs each state that was counted with its column, as in {"N": "aphids"}. If the series are stacked,
     it pairs them with labels in the column `species`, and the numbers are in the column `count`.
+    `drivers` pairs parameters with the columns that give their values. In equations, a column's name is enough.
     """
     chosen = chosen_model(model)
     if not isinstance(columns, Mapping) or not columns:
@@ -124,15 +140,37 @@ def fit_series(
             "Stacked series need both 'species' and 'count'. Series in their own columns need neither."
         )
     options: dict[str, Any] = {"method": method, "scale": scale, "free": free, "fixed": fixed, "level": level}
+    keys, counted = [group, species], [count] if species else list(columns.values())
+    whole = opened(
+        read(data, [time, *keys, *counted, *(where or ())], reading),
+        keys,
+        counted,
+        where,
+        {},
+        across=time,
+        is_time=True,
+    )
+    chosen, driving, cautions = driven_model(model, whole, drivers or {}, fixed, free)
+    others = [column for column, _ in driving.values()]
 
     def analyse(table: Table) -> tuple[Table, Findings]:
+        forcing, pace, clock = {}, step, None
+        if driving:
+            # Rows without a count may hold a driver, so every row is put on one clock first.
+            clock, pace = times_of(table, time, step, whole=chosen.discrete), None
+            table = clock.table.with_columns({table.column(time): clock.values.tolist()})
+            forcing = {name: (clock.values + lag, table.numbers(x)) for name, (x, lag) in driving.items()}
         if species is None or count is None:
-            times, observed = _side_by_side(table, time, columns, logged, step, chosen.discrete)
+            times, observed = _side_by_side(table, time, columns, logged, pace, chosen.discrete, others)
             notes = generation_notes(times, time) if chosen.discrete else []
         else:
-            times, observed = _unstacked(table, time, columns, logged, step, chosen.discrete, species, count)
+            times, observed = _unstacked(
+                table, time, columns, logged, pace, chosen.discrete, species, count, others
+            )
             notes = []
-        fit = series.fit_series(chosen, times.values, observed, time_limit=time_limit, **options)
+        fit = series.fit_series(
+            chosen, times.values, observed, time_limit=time_limit, drivers=forcing, weights=weights, **options
+        )
         sections, record = [fit.summary()], fit.to_dict()
         resampled = fit.bootstrap(bootstrap, seed=seed) if bootstrap else None
         if resampled:
@@ -147,28 +185,51 @@ def fit_series(
         def panels() -> list["Panel"]:
             from pestdyn.analyses.plots import series_panels
 
-            return series_panels(fit, resampled, times.label, names)
+            return series_panels(fit, resampled, (clock or times).label, names)
 
         return noted(times.table, *notes), Findings(fit, sections, record, rows, panels)
 
-    wanted = [time, group, *((species, count) if species else columns.values())]
-    return Analysis(
-        tr(chosen.title or chosen.name), *by_group(opened(data, wanted, where, reading), group, analyse)
+    return Analysis(tr(chosen.title or chosen.name), *by_group(noted(whole, *cautions), group, analyse))
+
+
+def _while_present(times: Times, counts: Array) -> tuple[Times, Array]:
+    """Without the zeros that run from the start or to the end. A population that is absent has no growth."""
+    present = times.values[counts > 0]
+    ends = times.values < present.min(initial=np.inf), times.values > present.max(initial=-np.inf)
+    absent = np.any([end & (len(set(times.values[end])) > 1) for end in ends], axis=0)
+    if absent.all() or not absent.any():
+        return times, counts
+    rows = rows_named([times.table.rows[index] for index in np.flatnonzero(absent)])
+    note = tr(
+        "Left out, as zeros before the insect came or after it went: {rows}. To keep them, set 'add'.",
+        rows=rows,
     )
+    return Times(times.table.take(np.flatnonzero(~absent), note), times.values[~absent], times.label), counts[
+        ~absent
+    ]
 
 
-def _one_count_each(times: Times, counts: Array) -> tuple[Array, Array, list[str]]:
-    """The distinct times in order, the mean count at each, and what that took."""
+def _one_count_each(times: Times, counts: Array) -> tuple[Array, Array, Array | None, list[str]]:
+    """The distinct times in order, the mean count at each, its variance if that can be known, and what that took."""
     distinct, places, tally = np.unique(times.values, return_inverse=True, return_counts=True)
-    notes = []
+    means, notes = np.bincount(places, counts) / tally, []
+    # Whole insects in a sample vary at least as much as Poisson's law says.
+    variances = None if (counts % 1).any() else means / tally
     if (np.diff(times.values) < 0).any():
         notes.append(tr("The rows were put in order of time."))
     if (tally > 1).any():
         shared = int((tally > 1).sum())
         notes.append(tr("Rows that share a time were averaged, at {count} of the times.", count=shared))
-    return distinct, np.bincount(places, counts) / tally, notes
+        floor = means[places] * (variances is not None)
+        excess = ((counts - means[places]) ** 2 - floor * (1 - 1 / tally[places])) / (
+            means[places] ** 2 + 1e-300
+        )
+        relative = max(excess.sum() / (len(counts) - len(distinct)), 0)
+        variances = relative * means**2 / tally + (0 if variances is None else variances)
+    return distinct, means, variances, notes
 
 
+@showing_progress()
 def density_tests(
     data: Data,
     *,
@@ -191,7 +252,8 @@ def density_tests(
 
     def analyse(table: Table) -> tuple[Table, Findings]:
         times, observed = _side_by_side(table, time, {"N": count}, logged, step, whole=True)
-        when, counts, notes = _one_count_each(times, observed["N"])
+        times, counts = _while_present(times, observed["N"]) if add is None else (times, observed["N"])
+        when, counts, variances, notes = _one_count_each(times, counts)
         empty = np.isin(times.values, when[counts == 0])
         constant = add or 0.0
         if empty.all():
@@ -208,8 +270,17 @@ def density_tests(
                 rows=rows_named([times.table.rows[index] for index in np.flatnonzero(empty)]),
             )
             notes.append(note)
+        # A zero could as well have been a one, so it is given the error of the smallest positive count.
+        rarest = np.where(counts > 0, counts, np.inf).argmin()
+        errors = (
+            None
+            if variances is None
+            else (np.sqrt(variances) / (counts + constant))[np.where(counts > 0, range(len(when)), rarest)]
+        )
         try:
-            report = density.all_tests(counts, when, add=constant, replicates=simulations, seed=seed)
+            report = density.all_tests(
+                counts, when, add=constant, replicates=simulations, seed=seed, errors=errors
+            )
         except InputError as error:
             if "evenly spaced" not in str(error):
                 raise
@@ -229,5 +300,5 @@ def density_tests(
             report, [report.summary()], report.to_dict(), rows, panels
         )
 
-    whole = opened(data, [time, count, group], where, reading)
+    whole = opened(data, [group], [count], where, reading, across=time, is_time=True)
     return Analysis(tr("Density dependence"), *by_group(whole, group, analyse))

@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from pestdyn.dynamics.language.formulas import Array
@@ -14,8 +15,9 @@ from pestdyn.figures.declaring.panels import Panel
 from pestdyn.figures.declaring.style import STATE_COLOURS
 from pestdyn.figures.figure import Figure
 from pestdyn.inference.density import Report
+from pestdyn.inference.development import DevelopmentFit
 from pestdyn.inference.estimates import Bootstrap
-from pestdyn.inference.life_tables import KeyFactors, LifeTable
+from pestdyn.inference.life_tables import Fertility, KeyFactors, LifeTable
 from pestdyn.inference.responses import ResponseFit
 from pestdyn.inference.series import SeriesFit
 from pestdyn.language import tr
@@ -79,23 +81,26 @@ def response_panels(
     shares: list[Mark] = []
     residuals: list[Mark] = []
     misses: list[Mark] = []
-    for index, (name, fit) in enumerate(fits.items()):
-        grid, colour = np.linspace(0, fit.offered.max(), 121), _colour(index)
-        label = name if len(fits) <= _MOST_IN_LEGEND else ""
-        curve, tested = fit.curve(grid), grid >= fit.offered.min()
+    arenas = [(name, fit, count) for name, fit in fits.items() for count in np.unique(fit.predators)]
+    for index, (name, fit, count) in enumerate(arenas):
+        own, colour = fit.predators == count, _colour(index)
+        offered, eaten, grid = fit.offered[own], fit.eaten[own], np.linspace(0, fit.offered[own].max(), 121)
+        together = tr("{count:g} in the arena", count=count) if np.ptp(fit.predators) else ""
+        label = ", ".join(filter(None, [name, together])) if len(arenas) <= _MOST_IN_LEGEND else ""
+        curve, tested = fit.curve(grid, predators=count), grid >= offered.min()
         if resampled := bootstraps[name]:
-            low, high = resampled.band(grid)
+            low, high = resampled.band(grid, predators=count)
             numbers.append(band(grid, low, high, colour=colour))
             shares.append(
                 band(grid[tested], *(edge[tested] / grid[tested] for edge in (low, high)), colour=colour)
             )
-        numbers += [_points(fit.offered, fit.eaten, index, label), line(grid, curve, colour=colour)]
+        numbers += [_points(offered, eaten, index, label), line(grid, curve, colour=colour)]
         shares += [
-            _points(fit.offered, fit.eaten / fit.offered, index),
+            _points(offered, eaten / offered, index),
             line(grid[tested], curve[tested] / grid[tested], colour=colour),
         ]
-        residuals.append(_points(fit.offered, fit.residuals, index))
-        misses.append(_points(fit.fitted, fit.eaten, index))
+        residuals.append(_points(offered, fit.residuals[own], index))
+        misses.append(_points(fit.fitted[own], eaten, index))
     varied = any(np.ptp(fit.duration) for fit in fits.values())
     title = tr("Curves are for the median duration") if varied else ""
     fitted = _axis(tr("Prey eaten, fitted"), *(fit.fitted for fit in fits.values()), zero=True)
@@ -165,7 +170,23 @@ def density_panels(
     return panels
 
 
-def life_table_panels(table: LifeTable, factors: KeyFactors | None) -> list[Panel]:
+def _cause_panel(table: LifeTable) -> Panel:
+    """Each cause's k-value as a level bar, from the first at the top."""
+    k = table.by_cause()["k"].replace(np.inf, np.nan).fillna(0)
+    names = {-float(place): _short(": ".join(step), 26) for place, step in enumerate(k.index)}
+    marks = [
+        line(
+            [0, value],
+            [-place, -place],
+            colour=_colour(table.stages.index(step[0])),
+            width=min(12, 110 / len(k)),
+        )
+        for place, (step, value) in enumerate(k.items())
+    ]
+    return Panel(_axis(tr("k-value"), k, zero=True), Axis("", 0.4 - len(k), 0.9, ticks=names), marks)
+
+
+def life_table_panels(table: LifeTable, factors: KeyFactors | None, *, by_cause: bool) -> list[Panel]:
     """The survivorship curve, and the k-values: by stage, or by generation if there are several."""
     places = np.arange(len(table.stages))
 
@@ -175,10 +196,15 @@ def life_table_panels(table: LifeTable, factors: KeyFactors | None) -> list[Pane
         ticks = {float(i): _short(table.stages[i], 44 * stride // count) for i in range(0, count, stride)}
         return Axis(tr("Stage"), -0.5, count - 0.5, ticks=ticks)
 
-    survivors = [line(places, table.entering, colour="pest"), _points(places, table.entering, 0)]
+    alive = np.where(table.entering > 0, table.entering, np.nan)
+    survivors = [line(places, alive, colour="pest"), _points(places, alive, 0)]
     first = Panel(stage_axis(len(places)), _holding(survivors, tr("Number entering"), log=True), survivors)
+    if factors is None and by_cause:
+        return [first, _cause_panel(table)]
     if factors is None:
-        losses = [bars(places[:-1], table.k, width=0.6, colour="pest")]
+        losses = [
+            bars(places[:-1][np.isfinite(table.k)], table.k[np.isfinite(table.k)], width=0.6, colour="pest")
+        ]
         return [first, Panel(stage_axis(len(places) - 1), _holding(losses, tr("k-value"), zero=True), losses)]
     k, generations = factors.k.to_numpy(), np.arange(len(factors.generations))
     marks = [line(generations, k.sum(axis=1), colour="ink", label=tr("total"))]
@@ -190,6 +216,61 @@ def life_table_panels(table: LifeTable, factors: KeyFactors | None) -> list[Pane
     }
     x = Axis(tr("Generation"), -0.5, len(generations) - 0.5, ticks=named)
     return [first, Panel(x, _holding(marks, tr("k-value"), zero=True), marks)]
+
+
+def fertility_panels(result: Fertility) -> list[Panel]:
+    """Survival, and the offspring with each age's share of the increase."""
+    ages, births = result.ages, result.survival * result.offspring
+    x = _axis(tr("Age"), ages, zero=True)
+    alive = [line(ages, result.survival, colour="pest"), _points(ages, result.survival, 0)]
+    width = 0.8 * np.diff(ages).min(initial=max(ages.max() / 10, 1))
+    laid = [
+        bars(ages, births, width=width, colour="pest", opacity=0.5, label=tr("for each newborn")),
+        line(ages, result.offspring, colour="ink", width=1.5, label=tr("for each survivor")),
+    ]
+    shares = [bars(ages, births * np.exp(-result.parameters["r"] * ages), width=width, colour="enemy")]
+    return [
+        Panel(x, Axis(tr("Share alive"), -0.04, 1.14), alive),
+        Panel(x, _holding(laid, tr("Offspring"), zero=True), laid),
+        Panel(x, _holding(shares, tr("Share of the increase"), zero=True), shares),
+    ]
+
+
+def development_panels(fit: DevelopmentFit, temperatures: Array, days: Array) -> list[Panel]:
+    """The rate of development and the time that it takes, with the line and the curve."""
+    span, threshold = np.ptp(temperatures), fit.parameters["threshold"]
+    x = _axis(
+        tr("Temperature"),
+        temperatures,
+        max(threshold, temperatures.min() - span),
+        min(fit.curve.get("upper", np.nan), temperatures.max() + span),
+    )
+    fits = [(np.linspace(threshold, fit.temperatures[fit.on_line].max(), 100), False, tr("line"), "ink")]
+    if fit.curve:
+        fits.append(
+            (np.linspace(fit.curve["lower"], fit.curve["upper"], 400), True, tr("Brière's curve"), "enemy")
+        )
+    rates, times = [_points(temperatures, 1 / days, 0)], [_points(temperatures, days, 0)]
+    slowest = _holding(times, tr("Days"), zero=True)
+    for grid, curved, label, colour in fits:
+        rate = fit.rate(grid, curved=curved)
+        rates.append(line(grid, rate, colour=colour, label=label))
+        times.append(line(grid, 1 / np.maximum(rate, 0.1 / slowest.high), colour=colour))
+    return [Panel(x, _holding(rates, tr("Development in a day"), zero=True), rates), Panel(x, slowest, times)]
+
+
+def heat_panels(days: pd.DataFrame, base: float, targets: Sequence[float]) -> list[Panel]:
+    """The daily range of temperatures, and the degree-days so far."""
+    places = np.arange(len(days))
+    named = {float(place): days.index[place] for place in places[:: math.ceil(len(days) / 3.5)]}
+    x = Axis(tr("Day"), -0.5 - 0.08 * len(days), len(days) - 0.5, ticks=named)
+    low, high, total = (days[name].to_numpy() for name in ("min", "max", "cumulative"))
+    weather = [band(places, low, high, colour="enemy", opacity=0.45), _level(x, base, "dashed")]
+    heat = [line(places, total, colour="pest"), *(_level(x, target, "dotted") for target in targets)]
+    return [
+        Panel(x, _axis(tr("Temperature"), low, high, base, room=0.14), weather),
+        Panel(x, _holding(heat, tr("Degree-days so far"), zero=True), heat),
+    ]
 
 
 def figure_of(title: str, source: str, panels: Sequence[Panel]) -> Figure:

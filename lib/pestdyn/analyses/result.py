@@ -56,15 +56,22 @@ class Analysis:
         """Every row that was left out, and every rule that changed the numbers."""
         return self._table.notes
 
+    def _warnings(self) -> list[str]:
+        return [note for note in self.notes if tr("Warning: {warning}", warning="") in note]
+
     def summary(self) -> str:
         """The result as text."""
+        warnings = self._warnings()
+        others = [note for note in self.notes if note not in warnings]
         source = tr("Data: {count} rows of {name}.", count=len(self._table), name=self._table.name)
-        return _wrapped("\n\n".join([*self._findings.sections, "\n".join([source, *self.notes])]))
+        return _wrapped("\n\n".join(["\n".join([*warnings, source, *others]), *self._findings.sections]))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, ready for JSON."""
         data = {"file": self._table.name, "rows": len(self._table), "notes": list(self.notes)}
-        return {**self._findings.record, "data": data}
+        record, mark = self._findings.record, tr("Warning: {warning}", warning="")
+        warnings = [note.replace(mark, "", 1) for note in self._warnings()] + list(record.get("warnings", ()))
+        return {**record, "warnings": warnings, "data": data}
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
         """The numbers behind the figure, for a spreadsheet. With a `path` they are also saved."""
@@ -93,19 +100,19 @@ class Analysis:
 
 
 def separately(
-    groups: Mapping[str, Table], analyse: Callable[[Table], tuple[Table, Findings]], whole: Table
+    groups: Mapping[str, Table], analyse: Callable[[Table], tuple[Table, Findings]], whole: Table, column: str
 ) -> tuple[Table, Findings]:
     """One analysis for each group, side by side."""
     parts: dict[str, Findings] = {}
     notes = list(whole.notes)
-    used: set[int] = set()
+    used: set[tuple[str, int]] = set()
     for name, rows in groups.items():
         try:
             table, parts[name] = analyse(rows)
         except InputError as error:
             raise InputError(f"In the group {quoted(name)}: {error}") from None
         notes += [f"{name}: {note}" for note in table.notes[len(rows.notes) :]]
-        used.update(table.rows)
+        used.update((name, row) for row in table.rows)
 
     def panels() -> list["Panel"]:
         return [
@@ -118,9 +125,16 @@ def separately(
     findings = Findings(
         {name: part.result for name, part in parts.items()},
         [text for name, part in parts.items() for text in (f"== {name} ==", *part.sections)],
-        {"groups": {name: part.record for name, part in parts.items()}},
+        {
+            "groups": {name: part.record for name, part in parts.items()},
+            "warnings": [
+                f"{name}: {x}" for name, part in parts.items() for x in part.record.get("warnings", ())
+            ],
+        },
         [["group", *header], *([name, *row] for name, part in parts.items() for row in part.rows[1:])],
         panels,
     )
-    kept = whole.take(index for index, row in enumerate(whole.rows) if row in used)
+    kept = whole.take(
+        index for index, pair in enumerate(zip(whole.labels(column), whole.rows, strict=True)) if pair in used
+    )
     return replace(kept, notes=tuple(notes)), findings

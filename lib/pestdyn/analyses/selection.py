@@ -1,7 +1,6 @@
 """Choosing the rows and numbers to analyse. A rule that changes anything leaves a note on the table."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -9,13 +8,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from pestdyn.analyses.calendars import dated
+from pestdyn.analyses.reshaping import filled_down, long_form, summed
 from pestdyn.analyses.result import Findings, separately
 from pestdyn.analyses.totals import without_totals
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, unknown
 from pestdyn.language import tr
 from pestdyn.tables import Table, read_table
-from pestdyn.tables.cells import fold
 from pestdyn.tables.reading import Source
 from pestdyn.tables.wording import option, quoted, rows_named
 
@@ -25,7 +25,6 @@ Filter = Mapping[str, object] | None
 BASES = {"10": 10.0, "e": np.e, "2": 2.0}
 MAX_GROUPS = 50
 MAX_VALUE = 1e100
-_NAMED_AS_REPLICATES = re.compile(r"rep$|replic|repetic|sample|muestra")
 _ONE_GROUP = re.compile(r"\d{1,3}[.,]\d{3}")
 _NAMED_AS_LOGS = re.compile(r"(?<![a-z])(log|ln)(?![a-z]{2})", re.IGNORECASE)
 
@@ -35,22 +34,63 @@ def noted(table: Table, *notes: str) -> Table:
     return replace(table, notes=(*table.notes, *notes))
 
 
-def opened(data: Data, columns: Iterable[str | None], where: Filter, reading: Mapping[str, Any]) -> Table:
-    """The rows that pass the filter, from a table that has these columns."""
-    if where is not None and not isinstance(where, Mapping):
-        raise InputError(f'where pairs a column with a value, as in {{"site": "north"}}, not {where!r}.')
-    wanted = [column for column in (*columns, *(where or ())) if column is not None]
+def read(data: Data, names: Iterable[str | None], reading: Mapping[str, Any]) -> Table:
+    """The data as a table, whose header is likely to have these names."""
+    if isinstance(data, Table):
+        if reading:
+            raise InputError(
+                f"The table is already read, so give {', '.join(reading)} to read_table instead."
+            )
+        return data
+    expected = [
+        x for name in filter(None, names) for x in dict.fromkeys([str(name), *re.split("[,:+]", str(name))])
+    ]
     if isinstance(data, pd.DataFrame):
         content = data.to_csv(index=any(data.index.names)).encode()
-        data = read_table(content, expect=wanted, **{"separator": "comma", **reading})
-    elif not isinstance(data, Table):
-        data = read_table(data, expect=wanted, **reading)
-    elif reading:
-        raise InputError(f"The table is already read, so give {', '.join(reading)} to read_table instead.")
-    analysed = [data.column(column) for column in wanted]
-    for column, value in (where or {}).items():
-        data = data.where(column, value)
-    return without_totals(data, analysed)
+        return read_table(content, expect=expected, **{"separator": "comma", "header": 1, **reading})
+    return read_table(data, expect=expected, **reading)
+
+
+def opened(
+    data: Data,
+    keys: Iterable[str | None],
+    values: Iterable[str | None],
+    where: Filter,
+    reading: Mapping[str, Any],
+    *,
+    across: str | None = None,
+    is_time: bool = False,
+    carried: str | None = None,
+) -> Table:
+    """The rows that pass the filter, one for each observation.
+
+    `keys` name the columns that label a row, and `values` those that were measured. `across` is the key that may
+    run across the top, and `is_time` whether it may hold dates. `carried` describes a row, and is never filled in.
+    """
+    if where is not None and not isinstance(where, Mapping):
+        raise InputError(f'where pairs a column with a value, as in {{"site": "north"}}, not {where!r}.')
+    labels = [str(name) for name in (across, *keys, *(where or ())) if name is not None]
+    measured, across = (
+        [str(name) for name in values if name is not None],
+        None if across is None else str(across),
+    )
+    table = filled_down(read(data, labels + measured, reading), labels)
+    filters = dict(where or {})
+    for column in [column for column in filters if str(column) in table]:
+        table = table.where(column, filters.pop(column))
+    table = long_form(summed(table, [carried] if carried else []), across, labels, measured)
+    for column, value in filters.items():
+        table = table.where(column, value)
+    table = without_totals(table, [table.column(name) for name in labels + measured if name in table])
+    table = (
+        dated(table, across, [table.column(name) for name in labels if name in table])
+        if across and is_time
+        else table
+    )
+    for name in (*labels, *measured):
+        if name not in (where or ()):
+            table.column(name)
+    return table
 
 
 def refuse(table: Table, column: str, wrong: Any, problem: str) -> None:
@@ -70,6 +110,13 @@ def without_missing(table: Table, column: str, missing: Any) -> Table:
     rows = rows_named([table.rows[index] for index in np.flatnonzero(missing)])
     note = tr("Left out, with no value for {column}: {rows}.", column=table.column(column), rows=rows)
     return table.take(np.flatnonzero(~np.asarray(missing)), note)
+
+
+def complete(table: Table, *columns: str | None) -> Table:
+    """The rows that have a number in each of some columns."""
+    for column in filter(None, columns):
+        table = without_missing(table, column, np.isnan(table.numbers(column)))
+    return table
 
 
 def labelled(table: Table, column: str) -> Table:
@@ -109,7 +156,7 @@ def by_group(
     if group is None:
         return analyse(table)
     table = labelled(table, group)
-    return separately(groups_of(table, group), analyse, table)
+    return separately(groups_of(table, group), analyse, table, group)
 
 
 def abundances(table: Table, column: str, logged: str | int | None) -> Array:
@@ -154,30 +201,3 @@ def value_notes(table: Table, column: str, logged: str | int | None) -> list[str
             tr("Warning: {column} was read as counts. If it holds logarithms, set 'logged'.", column=column)
         )
     return notes
-
-
-def stacking_notes(table: Table, keys: Iterable[Any], used: Iterable[str]) -> list[str]:
-    """A warning if rows that share a key are taken as replicates, though some column sorts them into series."""
-    sample, taken = table.take(range(min(len(table), 5000))), {table.column(column) for column in used}
-    first = list(keys)[: len(sample)]
-    if len(set(first)) == len(first):
-        return []
-    sorting = []
-    for column in (column for column in table.columns if column not in taken):
-        labels = sample.text(column)
-        sizes = Counter(zip(first, labels, strict=True))
-        kinds, pairs = len(set(labels)), len(sizes)
-        # With replicates as well, a site does not tell every row apart, but it has as many at nearly every time.
-        crossed = kinds > 1 and max(Counter(sizes.values()).values()) >= 0.8 * kinds * len(set(first))
-        if kinds > len(labels) / 3 or not (crossed or pairs == len(first)):
-            continue
-        if not _NAMED_AS_REPLICATES.match(fold(column)):
-            sorting.append(column)
-        elif pairs == len(first):
-            return []
-    warning = tr(
-        "Warning: rows that differ in {column} were taken as replicates. "
-        "If they are separate series, set 'group' or 'where'.",
-        column=", ".join(sorting[:3]),
-    )
-    return [warning] if sorting else []

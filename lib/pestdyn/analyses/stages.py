@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+import pestdyn.analyses.fates as fates
+from pestdyn.analyses.pooling import pooling_notes
 from pestdyn.analyses.result import Analysis, Findings
 from pestdyn.analyses.selection import (
     Data,
@@ -17,12 +19,13 @@ from pestdyn.analyses.selection import (
     opened,
     positions,
     refuse,
-    stacking_notes,
     value_notes,
     without_missing,
 )
+from pestdyn.analyses.waiting import showing_progress
 from pestdyn.errors import InputError
 from pestdyn.inference import life_tables
+from pestdyn.inference.life_tables.counts import k_values
 from pestdyn.language import tr
 from pestdyn.tables import Table
 from pestdyn.tables.cells import is_figure
@@ -53,7 +56,7 @@ def _from_columns(
     generations = table.labels(generation) if generation else [str(i + 1) for i in range(len(table))]
     entries = pd.concat([_entries(table, name, [name] * len(table), generations, logged) for name in names])
     notes = [note for name in names for note in value_notes(table, name, logged)]
-    notes += stacking_notes(table, generations, [*names, *filter(None, [generation])])
+    notes += pooling_notes(table, generations if generation else [""] * len(table), [*names, generation])
     return noted(table, *notes), entries, names
 
 
@@ -65,30 +68,34 @@ def _stages_in_order(table: Table, stage: str, generation: str | None) -> list[s
     return list(fullest | dict.fromkeys(labels))
 
 
-def _from_rows(
-    table: Table, stage: str, count: str, order: Sequence[str], generation: str | None, logged: Any
-) -> tuple[Table, pd.DataFrame, list[str]]:
-    """A row for each stage of each generation."""
+def _of_stages(
+    table: Table, stage: str, order: Sequence[str], generation: str | None
+) -> tuple[Table, list[str]]:
+    """The rows of the stages that were asked for, and those stages in order."""
     table = labelled(table, stage)
-    label_of = dict(zip(table.rows, table.labels(stage), strict=True))
-    names = [label_of[table.where(stage, name).rows[0]] for name in order]
+    labels = table.labels(stage)
+    label_of = dict(zip(table.text(stage), labels, strict=True))
+    names = [label_of[table.where(stage, name).text(stage)[0]] for name in order]
     names = names or _stages_in_order(table, stage, generation)
     wanted = set(names)
-    if others := [row for row, label in label_of.items() if label not in wanted]:
+    if others := [row for row, label in zip(table.rows, labels, strict=True) if label not in wanted]:
         note = tr("Left out, as stages that were not asked for: {rows}.", rows=rows_named(others))
-        table = table.take((index for index, row in enumerate(table.rows) if label_of[row] in wanted), note)
+        table = table.take((index for index, label in enumerate(labels) if label in wanted), note)
+    return table, names
+
+
+def _from_rows(
+    table: Table, stage: str, count: str, generation: str | None, logged: Any
+) -> tuple[Table, pd.DataFrame]:
+    """A row for each stage of each generation."""
+    missing = np.isnan(abundances(table, count, logged))
     if generation is None:
-        values = abundances(table, count, logged)
-        refuse(table, count, np.isnan(values), "is missing, and a life table needs every stage.")
-    else:
-        table = without_missing(table, count, np.isnan(abundances(table, count, logged)))
-    stages = [label_of[row] for row in table.rows]
-    generations = table.labels(generation) if generation else ["1"] * len(table)
-    used = [stage, count, *filter(None, [generation])]
-    notes = value_notes(table, count, logged) + stacking_notes(
-        table, zip(generations, stages, strict=True), used
-    )
-    return noted(table, *notes), _entries(table, count, stages, generations, logged), names
+        refuse(table, count, missing, "is missing, and a life table needs every stage.")
+    table = without_missing(table, count, missing)
+    stages, generations = table.labels(stage), table.labels(generation) if generation else ["1"] * len(table)
+    notes = value_notes(table, count, logged)
+    notes += pooling_notes(table, zip(generations, stages, strict=True), [stage, count, generation])
+    return noted(table, *notes), _entries(table, count, stages, generations, logged)
 
 
 def _with_generations(table: Table, column: str) -> Table:
@@ -121,10 +128,14 @@ def _by_generation(table: Table, entries: pd.DataFrame, stages: list[str]) -> tu
             f"No generation has a number for every stage: {listed([quoted(s) for s in stages])}."
         )
     used = entries["generation"].isin(complete.index).to_numpy()
-    for zero in entries[used & (cells.transform("mean") == 0).to_numpy()].itertuples(index=False):
-        place = table.place(zero.index, zero.column)
+    is_revived = complete.eq(0).cummax(axis=1) & complete.gt(0)
+    for name in complete.index[is_revived.any(axis=1) & (len(complete) == 1)]:
+        zero = next(
+            entries[(entries["generation"] == name) & (entries["value"] == 0)].itertuples(index=False)
+        )
         raise InputError(
-            f"{place}: 0 has no logarithm, so no k-value. Pool samples, or leave out that stage."
+            f"{table.place(zero.index, zero.column)}: 0 has no logarithm, and a later stage has survivors. "
+            "Pool samples, or leave out that stage."
         )
     if len(complete) < len(means):
         rows = rows_named([table.rows[index] for index in np.unique(entries["index"][~used])])
@@ -133,28 +144,52 @@ def _by_generation(table: Table, entries: pd.DataFrame, stages: list[str]) -> tu
     return table, complete
 
 
-def _findings(entering: pd.DataFrame) -> Findings:
-    average = life_tables.life_table(entering.mean())
+def _key_factors(entering: pd.DataFrame) -> tuple[life_tables.KeyFactors | None, list[str]]:
+    """The key factors among the generations that have a k-value for every stage."""
+    is_whole, notes = (entering > 0).all(axis=1), []
+    if len(entering) < _FEWEST_FOR_KEY_FACTORS:
+        return None, []
+    if not is_whole.all():
+        note = tr(
+            "Left out of the key factors, since a zero has no k-value: {generations}. The mean table has them all. "
+            "The worst generations are thus missing, which may hide the key factor.",
+            generations=listed(list(entering.index[~is_whole])),
+        )
+        notes.append(note)
+    try:
+        return life_tables.key_factors(entering[is_whole]), notes
+    except InputError as reason:
+        return None, [*notes, str(reason)]
+
+
+def _findings(table: Table, entering: pd.DataFrame) -> tuple[Table, Findings]:
+    """`entering` has a row for each generation, and a column for each stage, or for each stage and cause."""
+    stages, causes = list(entering.columns), None
+    if entering.columns.nlevels > 1:
+        stages, causes = (list(entering.columns.get_level_values(level)) for level in (0, 1))
+        entering = entering.set_axis([": ".join(filter(None, names)) for names in entering.columns], axis=1)
+    average = life_tables.life_table(entering.mean().tolist(), stages=stages, causes=causes)
     sections, record = [average.summary()], average.to_dict()
     if len(entering) > 1:
         sections.insert(0, tr("The life table of the mean of {count} generations", count=len(entering)))
-    factors = life_tables.key_factors(entering) if len(entering) >= _FEWEST_FOR_KEY_FACTORS else None
+    factors, notes = _key_factors(entering) if average.survival <= 1 else (None, [])
     if factors:
         sections.append(factors.summary())
         record["key_factors"] = factors.to_dict()
     rows: list[list[object]] = [["generation", "stage", "entering", "k"]]
     for generation, numbers in zip(entering.index, entering.to_numpy(), strict=True):
-        k = [*-np.diff(np.log10(numbers)), None]
+        k = [*(x if np.isfinite(x) else None for x in k_values(numbers)), None]
         rows += [[generation, *row] for row in zip(entering.columns, numbers, k, strict=True)]
 
     def panels() -> list["Panel"]:
         from pestdyn.analyses.plots import life_table_panels
 
-        return life_table_panels(average, factors)
+        return life_table_panels(average, factors, by_cause=causes is not None)
 
-    return Findings(factors or average, sections, record, rows, panels)
+    return noted(table, *notes), Findings(factors or average, sections, record, rows, panels)
 
 
+@showing_progress()
 def life_table(
     data: Data,
     *,
@@ -165,28 +200,50 @@ def life_table(
     logged: str | int | None = None,
     where: Filter = None,
     group: str | None = None,
+    cause: str | None = None,
+    deaths: str | None = None,
+    individuals: bool | None = None,
     **reading: Any,
 ) -> Analysis:
     """Mortalities and k-values from the numbers entering each stage, survivors last.
 
     If each stage has a column, list them in order as `stages`. If each has a row, name the columns `stage` and
-    `count`; the order is then that of the file, unless `stages` gives another.
+    `count`; the order is then that of the file, unless `stages` gives another. With a row for each `cause` of death,
+    `count` holds those alive before it, or `deaths` those that it killed. With `individuals`, a row is one insect:
+    its time in each of `stages`, or the last `stage` that it reached.
     """
     order = [stages] if isinstance(stages, str) else list(stages)
-    if (stage is None) != (count is None) or not (stage or order):
+    if (count or cause or deaths) and not stage:
         raise InputError(
-            "Give the columns 'stage' and 'count' if each stage has a row, or list 'stages' if each has a column."
+            "'count', 'cause' and 'deaths' need 'stage', the column that names each row's stage."
+        )
+    if not (order or (stage and (count or deaths))):
+        raise InputError(
+            "Give the columns 'stage' and 'count' if each stage has a row, or list 'stages' if each has a column. "
+            "If each row is one insect, give 'stage' and list the 'stages' in order."
         )
 
     def analyse(table: Table) -> tuple[Table, Findings]:
         if generation is not None:
             table = _with_generations(table, generation)
-        if stage is None or count is None:
+        if stage is None:
+            if individuals or (
+                individuals is None and logged is None and fates.are_insects(table, order, generation)
+            ):
+                return _findings(*fates.from_durations(table, order, generation))
             table, entries, names = _from_columns(table, order, generation, logged)
+        elif count is None and deaths is None:
+            return _findings(*fates.from_last_stages(labelled(table, stage), stage, order, cause, generation))
         else:
-            table, entries, names = _from_rows(table, stage, count, order, generation, logged)
-        table, entering = _by_generation(table, entries, names)
-        return table, _findings(entering)
+            table, names = _of_stages(table, stage, order, generation)
+            if by_cause := fates.from_causes(
+                table, fates.Columns(stage, count, cause, deaths, generation), names, logged
+            ):
+                return _findings(*by_cause)
+            table, entries = _from_rows(table, stage, count or "", generation, logged)
+        return _findings(*_by_generation(table, entries, names))
 
-    whole = opened(data, [generation, group, *((stage, count) if stage else order)], where, reading)
+    whole = opened(
+        data, [group, stage], [count, deaths] if stage else order, where, reading, across=generation
+    )
     return Analysis(tr("Life table"), *by_group(whole, group, analyse))

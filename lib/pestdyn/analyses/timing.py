@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pestdyn.analyses.calendars import shown_date
 from pestdyn.analyses.selection import noted, refuse, without_missing
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, finite_number, unknown
@@ -60,7 +61,7 @@ def _usual_interval(table: Table, column: str, days: Array) -> float:
 def _from_dates(table: Table, column: str, step: Step, whole: bool) -> Times:
     table = without_missing(table, column, np.isnat(table.dates(column)))
     moments = table.dates(column)
-    first = str(moments.min().astype("datetime64[D]"))
+    first = shown_date(moments.min())
     if whole and step in ("year", "month"):
         periods = moments.astype("datetime64[Y]" if step == "year" else "datetime64[M]").astype(float)
         if step == "year":
@@ -68,7 +69,11 @@ def _from_dates(table: Table, column: str, step: Step, whole: bool) -> Times:
                 noted(table, tr("Each date stands for its calendar year.")), periods + 1970, tr("Year")
             )
         table = noted(table, tr("Each date stands for its calendar month."))
-        return Times(table, periods - periods.min(), tr("Months from {date}", date=first[:7]))
+        return Times(
+            table,
+            periods - periods.min(),
+            tr("Months from {date}", date=first[:7] if "-" in first else first),
+        )
     days = (moments - moments.min()) / np.timedelta64(1, "D")
     length = _length(step) if step is not None else _usual_interval(table, column, days) if whole else 1.0
     if length == 1:

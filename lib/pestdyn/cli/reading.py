@@ -14,11 +14,12 @@ _OPTIONS = {
 }
 
 
-def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options that settle an ambiguous file."""
+def add_reading_options(parser: argparse.ArgumentParser) -> Any:
+    """Add the options that settle an ambiguous file, and give their group."""
     group = parser.add_argument_group("reading the file (needed only when a message asks)")
     for name, (value, meaning) in _OPTIONS.items():
         group.add_argument(f"--{name}", metavar=value, help=meaning)
+    return group
 
 
 def reading_options(options: Options) -> dict[str, Any]:

@@ -18,6 +18,9 @@ from pestdyn.language import tr, translatable, whole
 
 MAX_RESAMPLES = 100_000
 WARNINGS = {
+    "unsettled": translatable(
+        "The fit did not converge, so it has no intervals. Do not rely on these estimates. Try fixing a parameter."
+    ),
     "bound": translatable(
         "{name} sits on its bound of {bound:g}: the data would push it further, so it has no standard error."
     ),
@@ -105,9 +108,9 @@ class Report:
 
 
 def with_warnings(lines: list[str], warnings: list[str]) -> str:
-    """A summary's lines, with its warnings last."""
+    """A summary's lines, with its warnings first."""
     marked = [tr("Warning: {warning}", warning=warning) for warning in warnings]
-    return "\n".join([*lines, "", *marked] if warnings else lines)
+    return "\n".join([*marked, "", *lines] if warnings else lines)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -138,18 +141,28 @@ class Fit(Report):
         return {name: getattr(self, name) for name in Fit.__dataclass_fields__}
 
 
-def uncertainty(space: Space, best: Optimum, labels: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """The fields of a `Fit` that say how far to trust it."""
-    errors, intervals, warnings = {}, {}, []
+def withheld(space: Space, reason: str, *, converged: bool = False) -> dict[str, Any]:
+    """The same fields as `uncertainty`, for a fit whose intervals would mislead."""
+    return {
+        "standard_errors": dict.fromkeys(space.names, math.nan),
+        "intervals": dict.fromkeys(space.names, (math.nan, math.nan)),
+        "converged": converged,
+        "warnings": [reason],
+    }
+
+
+def uncertainty(
+    space: Space, best: Optimum, widening: Array, labels: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    """The fields of a `Fit` that say how far to trust it. `widening` multiplies each estimate's variance."""
     if not best.converged:
-        warnings.append(
-            tr("The fit did not converge, so do not rely on these estimates. Try fixing a parameter.")
-        )
+        return withheld(space, tr(WARNINGS["unsettled"]))
+    errors, intervals, warnings = {}, {}, []
     for index, axis in enumerate(space.axes):
         here, (below, above) = best.point[index], best.ends[index]
         low = float(axis.value(below)) if np.isfinite(below) else float(axis.low)
         high = float(axis.value(above)) if np.isfinite(above) else float(axis.high)
-        spread = math.sqrt(best.covariance[index, index])
+        spread = math.sqrt(best.covariance[index, index] * widening[index])
         bounds = [
             end
             for end in (axis.low, axis.high)
@@ -219,6 +232,16 @@ class Bootstrap(Report):
         )
 
 
+def corrected_ends(draws: Array, best: float, z: Array, acceleration: float | None) -> tuple[float, float]:
+    """The draws' quantiles at two normal scores: with Efron's correction (BCa), given an `acceleration`."""
+    if acceleration is not None:
+        below = (1 + np.where(np.isclose(draws, best, 1e-7, 0), 0, np.sign(best - draws)).mean()) / 2
+        bias = special.ndtri(np.clip(below, 1 / len(draws), 1 - 1 / len(draws)))
+        z = bias + (bias + z) / np.maximum(1 - acceleration * (bias + z), 1e-3)
+    low, high = np.quantile(draws, special.ndtr(z), method="weibull").tolist()
+    return low, high
+
+
 def bootstrap_of(
     space: Space,
     best: Array,
@@ -230,10 +253,12 @@ def bootstrap_of(
     resamples: int,
     seed: int,
     curves: Callable[..., Array],
+    stretch: Array | float = 1.0,
 ) -> Bootstrap:
     """Intervals from the resamples that converge: Efron's BCa given an `acceleration`, or else percentiles.
 
-    `refit` draws and fits a number of resamples, and is asked for at most `batch` at a time.
+    `refit` draws and fits a number of resamples, and is asked for at most `batch` at a time. Each estimate's
+    distance from `best` is multiplied by `stretch`, for variation that the resamples lack.
     """
     resamples = whole_number("The number of resamples", resamples, 20, MAX_RESAMPLES)
     seed = whole_number("The seed", seed, 0, MAX_SEED)
@@ -242,15 +267,14 @@ def bootstrap_of(
     points = np.concatenate([minima.points[minima.converged] for minima in refits])
     if len(points) < resamples / 2:
         raise InputError("Most resamples could not be fitted. Try a simpler model, or fix a parameter.")
+    points = np.clip(points + (stretch - 1) * (points - best), space.lower, space.upper)
     draws, intervals = space.values(points), {}
     for index, (name, values) in enumerate(draws.items()):
         z = special.ndtri([(1 - level) / 2, (1 + level) / 2])
-        if acceleration is not None:
-            below = (1 + np.sign(np.round(best[index] - points[:, index], 7)).mean()) / 2
-            bias = special.ndtri(np.clip(below, 1 / resamples, 1 - 1 / resamples))
-            z = bias + (bias + z) / np.maximum(1 - acceleration[index] * (bias + z), 1e-3)
-        low, high = np.quantile(values, special.ndtr(z), method="weibull").tolist()
-        intervals[name] = (low, high)
+        here = float(space.axes[index].value(best[index]))
+        intervals[name] = corrected_ends(
+            values, here, z, None if acceleration is None else acceleration[index]
+        )
     warnings = []
     if failed := resamples - len(points):
         warnings.append(

@@ -188,7 +188,7 @@ def _profile(
     best: Array,
     value: float,
     spread: Array,
-    rise: float,
+    rise: Array,
     tangled: Any,
     pinned: Any,
 ) -> tuple[Array, Array | None]:
@@ -197,10 +197,10 @@ def _profile(
     Also gives a better point than `best`, if one turns up on the way.
     """
     axis, side = np.repeat(np.arange(len(best)), 2), np.tile([-1.0, 1.0], len(best))
-    held, target = np.eye(len(best), dtype=bool)[axis] | pinned, np.sqrt(2 * rise)
+    held, targets = np.eye(len(best), dtype=bool)[axis] | pinned, np.sqrt(2 * rise)[axis]
     room = np.where(side < 0, (best - space.lower)[axis], (space.upper - best)[axis])
     room = np.minimum(room, FAR + np.maximum(-side * best[axis], 0))
-    distance = np.minimum(np.minimum(target * np.sqrt(np.diag(spread))[axis], 0.7), room)
+    distance = np.minimum(np.minimum(targets * np.sqrt(np.diag(spread))[axis], 0.7), room)
     heading = np.clip(spread[axis] / np.diag(spread)[axis, None], -5, 5) * side[:, None] * ~pinned
     inside, outside = np.zeros(len(axis)), np.full(len(axis), np.inf)
     previous, previous_height = np.zeros(len(axis)), np.zeros(len(axis))
@@ -217,7 +217,7 @@ def _profile(
         for member, point, level, pull in zip(
             going, minima.points, minima.values, minima.gradients, strict=True
         ):
-            here, height = distance[member], np.sqrt(2 * max(level - value, 0))
+            here, height, target = distance[member], np.sqrt(2 * max(level - value, 0)), targets[member]
             if space.cramps(point, pull * ~held[member]) and np.isinf(outside[member]):
                 continue
             if height < target:
@@ -247,8 +247,11 @@ def _profile(
     return (best[axis] + side * found).reshape(-1, 2), None
 
 
-def optimum(surface: Surface, starts: Array, space: Space, rise: float) -> Optimum:
-    """The lowest minimum from `starts`, with profile intervals that end where the surface has climbed by `rise`."""
+def optimum(surface: Surface, starts: Array, space: Space, rise: Callable[[Array], Array | None]) -> Optimum:
+    """The lowest minimum from `starts`, with profile intervals that end where the surface has climbed by `rise`.
+
+    `rise` takes the minimum, and gives a height for each coordinate, or None if no interval is wanted.
+    """
     ends = np.full((len(space.axes), 2), [-np.inf, np.inf])
     for _ in range(4):
         minima = minimise(surface, starts, space)
@@ -256,8 +259,8 @@ def optimum(surface: Surface, starts: Array, space: Space, rise: float) -> Optim
         point, value = minima.points[index], float(minima.values[index])
         tangled, pinned = _ridges(minima.hessians[index])
         spread, better = covariance(minima.hessians[index] * np.outer(~pinned, ~pinned)), None
-        if np.isfinite(value):
-            ends, better = _profile(surface, space, point, value, spread, rise, tangled, pinned)
+        if np.isfinite(value) and (heights := rise(point)) is not None:
+            ends, better = _profile(surface, space, point, value, spread, heights, tangled, pinned)
         if better is None:
             break
         starts = better[None]

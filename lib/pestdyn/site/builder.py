@@ -48,6 +48,7 @@ def run_jupyter_book(root: Path, work: Path, language: str, report: Report) -> N
         "PYTHONUTF8": "1",
         "PYTHONUNBUFFERED": "1",
         "NO_COLOR": "1",
+        "PESTDYN_PROGRESS": "0",
         LANGUAGE_VARIABLE: language,
         TWINS_VARIABLE: "1",
     }

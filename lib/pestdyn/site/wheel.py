@@ -16,7 +16,7 @@ from pestdyn.location import PACKAGE, book_root
 
 _READERS_NEED = {
     *("babel", "contourpy", "filelock", "ipywidgets", "matplotlib", "numpy", "openpyxl", "pandas"),
-    *("pillow", "psutil", "scipy", "statsmodels", "tqdm"),
+    *("pillow", "psutil", "python-calamine", "scipy", "statsmodels", "tqdm"),
 }
 _LEFT_OUT = {"__pycache__", "_book", "assignments", "site"}
 

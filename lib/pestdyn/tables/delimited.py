@@ -1,6 +1,7 @@
 """From text to rows of cells."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,8 +9,9 @@ from contextlib import suppress
 from functools import lru_cache
 
 from pestdyn.errors import InputError
+from pestdyn.tables.bulk import Bulk, set_aside
 from pestdyn.tables.cells import Row, filled, is_figure, is_word, tidy
-from pestdyn.tables.layout import TOP, names_found
+from pestdyn.tables.headers import TOP, names_found
 from pestdyn.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_size
 
 # In order of preference. A table of one column is split at a character that no line holds.
@@ -22,7 +24,8 @@ def _lines(text: str) -> list[str]:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
     check_size("rows", text.count("\n"), MAX_ROWS)
     # The fence round a table that was copied from Markdown is no part of it.
-    return ["\n" if line.startswith("```") else line + "\n" for line in text.rstrip("\x1a").split("\n")]
+    text = re.sub("(?m)^```.*", "", text) if "```" in text else text
+    return io.StringIO(text.rstrip("\x1a") + "\n").readlines()
 
 
 def _rows(lines: list[str], separator: str) -> Iterator[Row]:
@@ -74,15 +77,15 @@ def _merit(lines: list[str], separator: str, expected: Sequence[str]) -> tuple[i
         # Names and sentences have spaces too, so spaces need rows with numbers in them, or two expected names.
         numeric = sum(len(cells) == width and any(map(is_figure, cells)) for _, cells in rows)
         tabular = numeric >= agreeing / 2 and agreeing > sum(len(cells) == 1 for _, cells in rows)
-        return (found, 0.95) if tabular or found > 1 else (0, 0)
+        return (found, 0.95) if tabular or (found > 1 and widths.total() > len(rows) / 2) else (0, 0)
     if separator == "," and _is_list_of_names(lines, rows):
         return found, 0
     headed = any(len(cells) >= width and any(map(is_word, filled(cells))) for _, cells in rows)
     return found, agreeing if headed or all(len(cells) > 1 for _, cells in rows) else 0
 
 
-def split(text: str, separator: str | None, expected: Sequence[str]) -> tuple[list[Row], str]:
-    """The rows that are not blank, and the character that separates their cells."""
+def split(text: str, separator: str | None, expected: Sequence[str]) -> tuple[list[Row], Bulk | None, str]:
+    """The rows that are not blank, any that were set aside in bulk, and the character that separates their cells."""
     lines = _lines(text)
     mark = SEPARATORS[separator] if separator else None
     if declared := _DECLARED.fullmatch(lines[0]):
@@ -90,6 +93,10 @@ def split(text: str, separator: str | None, expected: Sequence[str]) -> tuple[li
     if mark is None:
         sample = [line[:_SAMPLE_WIDTH] for line in lines[: 4 * TOP]]
         mark = max(SEPARATORS.values(), key=lambda candidate: _merit(sample, candidate, expected))
-    rows = list(_rows(lines, mark))
+    if divided := set_aside(lines, mark):
+        numbers, bulk = divided
+        rows = [(numbers[place - 1], cells) for place, cells in _rows([lines[n - 1] for n in numbers], mark)]
+    else:
+        rows, bulk = list(_rows(lines, mark)), None
     check_size("columns", max((len(cells) for _, cells in rows), default=0), MAX_COLUMNS)
-    return rows, mark
+    return rows, bulk, mark

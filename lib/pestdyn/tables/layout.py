@@ -1,19 +1,21 @@
 """Finding the table among a file's rows: its header, its data, and what only surrounds them."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from statistics import median_high
+from typing import NamedTuple
+
+import numpy as np
 
 from pestdyn.errors import InputError
 from pestdyn.language import tr, translatable
-from pestdyn.tables.cells import Cell, Row, as_text, filled, is_figure, is_missing, is_word, matches
+from pestdyn.tables import headers
+from pestdyn.tables.bulk import Bulk
+from pestdyn.tables.cells import Cell, Row, as_text, filled, is_figure, is_word
+from pestdyn.tables.headers import TOP
 from pestdyn.tables.limits import MAX_CELLS, check_size
 from pestdyn.tables.summaries import summary_rows
 from pestdyn.tables.wording import column_letter, option, quoted, rows_named
 
-# The header must be among this many rows at the top.
-TOP = 100
 _LEFT_OUT = {
     "title": translatable("Left out as a title: {rows} ({text})."),
     "units": translatable("Left out as units: {rows} ({text})."),
@@ -25,64 +27,16 @@ _REMARK = re.compile(
     r"[#*](?!\w*[/!\d])|(notes?|notas?|source|fuente|obs|observaciones)\b.{0,3}:", re.IGNORECASE
 )
 _CODE = re.compile(r"(?=\S*\d)[^\s=:]{1,20}")
-_UNITS = re.compile(
-    r"[(\[].*[)\]]|-|%|#|°c|n|no\.?|nº|units?|counts?|number|individuals|individuos|[mck]?[mgl]2?|ha|s|min|h|d"
-    r"|hours?|horas?|days?|días?|weeks?|years?|años?|(per|por) .+|[dmy/-]{6,}",
-    re.IGNORECASE,
-)
 
 
-def names_found(cells: Sequence[Cell], expected: Sequence[str]) -> int:
-    """How many of the expected names are in a row."""
-    names = [as_text(cell) for cell in filled(cells)] if expected else []
-    return sum(bool(matches(name, names)) for name in expected)
+class Layout(NamedTuple):
+    """The data's row numbers and columns, other names for those, and a note of every other row."""
 
-
-def _is_names(cells: Sequence[Cell]) -> bool:
-    return not any(map(is_figure, cells)) and any(map(is_word, cells))
-
-
-def _header_index(rows: list[Row], expected: Sequence[str]) -> int:
-    top = [filled(cells) for _, cells in rows[: 4 * TOP]]
-    found = [names_found(cells, expected) for cells in top[:TOP]]
-    if max(found):
-        best = [index for index, count in enumerate(found) if count == max(found)]
-        return next((index for index in best if len(top[index]) > 1), best[0])
-    usual = median_high([len(cells) for cells in top if len(cells) > 1] or [1])
-    # A header may leave a column or two unnamed, such as the row numbers that R and pandas write.
-    wide = [index for index, cells in enumerate(top[:TOP]) if len(cells) >= max(0.6 * usual, min(usual, 2))]
-    for place, index in enumerate(wide):
-        cells, below = top[index], [top[later] for later in wide[place + 1 : place + 3]]
-        if not any(map(is_word, cells)):
-            break
-        apart = bool(below) and rows[index + 1][0] > rows[index][0] + 1
-        headed_below = len(below) == 2 and _is_names(below[0]) and any(map(is_figure, below[1]))
-        weak = bool(below) and len(set(cells)) < min(usual, len(set(below[0])))
-        if not (as_text(cells[0]).endswith(":") or (headed_below and (apart or weak))):
-            return index
-    raise InputError("The table has no header. Put a name at the top of each column.")
-
-
-def _names(header: list[Cell], width: int) -> list[str]:
-    names = [as_text(cell) for cell in header] + [""] * (width - len(header))
-    repeats = Counter(names)
-    return [
-        name if name and repeats[name] == 1 else f"{name or 'column'} ({column_letter(index)})"
-        for index, name in enumerate(names)
-    ]
-
-
-def _numeric_columns(rows: list[Row]) -> set[int]:
-    votes: Counter[int] = Counter()
-    for _, cells in rows[:TOP]:
-        for index, cell in enumerate(cells):
-            votes[index] += 0 if is_missing(cell) else 1 if is_figure(cell) else -1
-    return {index for index, vote in votes.items() if vote > 0}
-
-
-def _is_units(cells: list[Cell], numeric: set[int]) -> bool:
-    words = {index: as_text(cell) for index, cell in enumerate(cells) if cell != ""}
-    return bool(numeric & words.keys()) and all(map(_UNITS.fullmatch, words.values()))
+    title: str
+    rows: tuple[int, ...]
+    columns: dict[str, list[Cell]]
+    aliases: dict[str, str]
+    notes: list[str]
 
 
 def _is_footer(cells: list[Cell], numeric: set[int], *, apart: bool) -> bool:
@@ -123,48 +77,98 @@ def _left_out(kind: str, rows: Sequence[Row]) -> list[str]:
     return [tr(_LEFT_OUT[kind], rows=rows_named(numbers), text=quoted(_line(rows[0])))] if rows else []
 
 
-def _refuse_overflow(header: Row, rows: list[Row]) -> None:
+def _refuse_overflow(header: Row, rows: list[Row], *, headed: bool) -> None:
     width = len(header[1])
     for number, cells in rows:
         if len(cells) > width and filled(cells[width:]):
+            first = f"the header in row {header[0]}" if headed else f"row {header[0]}"
             raise InputError(
-                f"Row {number} has {len(cells)} cells, but the header in row {header[0]} has {width}. Name every "
+                f"Row {number} has {len(cells)} cells, but {first} has {width}. Name every "
                 "column, and put quotation marks round any value that holds the separator, such as a decimal "
                 f"comma. If the separator is wrong, give it, as in {option('separator', 'semicolon')}."
             )
 
 
-def arrange(
-    rows: list[Row], expected: Sequence[str], *, delimited: bool
-) -> tuple[str, list[int], dict[str, list[Cell]], list[str]]:
-    """The title, the data's row numbers, its columns by name, and a note of every other row."""
-    if not rows:
-        raise InputError("The file is empty.")
-    index = _header_index(rows, expected)
-    header, body = rows[index], rows[index + 1 :]
-    numeric = _numeric_columns(body)
-    notes = _left_out("title", rows[:index])
-    if len(body) > 1 and _is_units(body[0][1], _numeric_columns(body[1:])):
+def _data(body: list[Row], heading: list[Row]) -> tuple[list[Row], list[str]]:
+    """The rows below the header that are data, and notes of the others."""
+    numeric, notes = headers.numeric_columns(body), []
+    if len(body) > 1 and headers.is_units(body[0][1], headers.numeric_columns(body[1 : TOP + 1])):
         notes += _left_out("units", [body.pop(0)])
     end = _end_of_data(body, numeric)
+    named = [cells for _, cells in heading]
     data: list[Row] = []
     repeats: list[Row] = []
     comments: list[Row] = []
     for row in body[:end]:
         first = row[1][0]
         is_comment = isinstance(first, str) and first.startswith("# ")
-        (repeats if row[1] == header[1] else comments if is_comment else data).append(row)
-    notes += _left_out("header", repeats) + _left_out("comment", comments)
-    notes += _left_out("foot", body[end:])
-    if not data:
-        raise InputError(f"There are no data below the header in row {header[0]}.")
-    if delimited:
-        _refuse_overflow(header, data)
+        (repeats if row[1] in named else comments if is_comment else data).append(row)
+    notes += _left_out("header", repeats) + _left_out("comment", comments) + _left_out("foot", body[end:])
+    return data, notes
 
-    names, columns = _names(header[1], max(len(cells) for _, cells in (header, *data))), {}
-    check_size("cells", len(names) * len(data), MAX_CELLS)
-    for place, name in enumerate(names):
-        column = [cells[place] if place < len(cells) else "" for _, cells in data]
-        if filled(header[1][place : place + 1]) or filled(column):
-            columns[name] = column
-    return " ".join(map(_line, rows[:index])), [number for number, _ in data], columns, notes
+
+def _named(heading: list[Row], width: int) -> tuple[list[str], dict[str, str], list[str]]:
+    """The columns' names, other names for them, and a note unless the header is one row."""
+    if len(heading) == 1:
+        return headers.column_names(heading[0][1], width), {}, []
+    if not heading:
+        letters = [column_letter(place) for place in range(width)]
+        note = tr(
+            "The table has no header, so its columns are called A, B, C or 1, 2, 3. If that is wrong, set 'header'."
+        )
+        return letters, {str(place): letter for place, letter in enumerate(letters, 1)}, [note]
+    names = headers.column_names(headers.joined(heading[0][1], heading[1][1]), width)
+    aliases = {
+        alias: name
+        for _, cells in heading
+        for alias, name in zip(headers.column_names(cells, width), names, strict=True)
+    }
+    note = tr("The header is {rows}.", rows=rows_named([number for number, _ in heading]))
+    return names, aliases, [note]
+
+
+def _merged(data: list[Row], bulk: Bulk | None, width: int) -> tuple[tuple[int, ...], list[list[Cell]]]:
+    """All the row numbers in order, and the columns."""
+    numbers = np.array([number for number, _ in data])
+    cells = np.array([row + [""] * (width - len(row)) for _, row in data], dtype=object)
+    if bulk:
+        rest = np.pad(
+            bulk.cells[:, :width], [(0, 0), (0, max(width - bulk.cells.shape[1], 0))], constant_values=""
+        )
+        order = np.argsort(numbers := np.concatenate([numbers, bulk.numbers]), kind="stable")
+        numbers, cells = numbers[order], np.concatenate([cells, rest])[order]
+    return tuple(numbers.tolist()), cells.T.tolist()
+
+
+def arrange(
+    rows: list[Row], bulk: Bulk | None, expected: Sequence[str], header: int | None, *, delimited: bool
+) -> Layout:
+    """The table among some rows. `header` is its number of header rows, if that is known."""
+    if not rows:
+        raise InputError("The file is empty.")
+    index, headed = headers.first_row(rows, expected)
+    places = [index] if (headed if header is None else header) else []
+    if places and header != 1 and (other := headers.second_row(rows, index, certain=header == 2)) is not None:
+        places = sorted([index, other])
+    titles, heading = rows[: min(places, default=index)], [rows[place] for place in places]
+    data, left_out = _data(rows[places[-1] + 1 if places else index :], heading)
+    if not data:
+        raise InputError(f"There are no data below the header in row {rows[index][0]}.")
+    widest, width = (
+        max(heading or data[:1], key=lambda row: len(row[1])),
+        max(len(cells) for _, cells in data),
+    )
+    if delimited and width > len(widest[1]):
+        _refuse_overflow(widest, data, headed=bool(heading))
+    width = max(width, len(widest[1]))
+    check_size("cells", width * len(data), MAX_CELLS)
+    names, aliases, notes = _named(heading, width)
+    numbers, cells = _merged(data, bulk, width)
+    columns = {
+        name: column
+        for place, (name, column) in enumerate(zip(names, cells, strict=True))
+        if any(filled(row[place : place + 1]) for _, row in heading) or filled(column)
+    }
+    aliases = {alias: name for alias, name in aliases.items() if name in columns}
+    notes = _left_out("title", titles) + notes + left_out
+    return Layout(" ".join(map(_line, titles)), numbers, columns, aliases, notes)

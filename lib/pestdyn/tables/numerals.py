@@ -3,8 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import filterfalse
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pestdyn.tables.cells import Cell
 
@@ -23,6 +28,7 @@ _GRAMMARS = {
 # The commonest kind of cell, which cannot be thousands and so needs no second reading.
 _POINTED = re.compile(r"-?\d{1,20}\.(?!\d{3}$)\d{1,20}", re.ASCII)
 _PLAIN = re.compile(rf"{_POINTED.pattern}|\d{{1,20}}", re.ASCII)
+_GAPS: dict[Cell, Cell] = dict.fromkeys(("", "NA"), "nan")
 _MINUS_SIGNS = str.maketrans("−–", "--")
 
 
@@ -47,6 +53,17 @@ def plain_numbers(cells: Iterable[Cell]) -> dict[Cell, float]:
     return {cell: float(cell) for cell in cells if isinstance(cell, str) and _PLAIN.fullmatch(cell)}
 
 
+def all_plain(cells: Sequence[Cell]) -> NDArray[np.float64] | None:
+    """A column as numbers with a decimal point, at once, if it holds only digits, points, minus signs and gaps."""
+    with suppress(TypeError, ValueError):
+        texts: Sequence[Any] = cells
+        if not "".join(texts).replace("NA", "").encode("ascii").translate(None, b"0123456789.-"):
+            texts = list(map(_GAPS.get, cells, cells)) if "" in cells or "NA" in cells else cells
+            numbers = np.fromiter(map(float, texts), float, len(texts))
+            return None if np.isinf(numbers).any() else numbers
+    return None
+
+
 def evident_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that are the only way to read some cell."""
     punctuated = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
@@ -64,3 +81,12 @@ def mark_if_grouped(doubtful: list[str], *, whole: bool) -> str | None:
     marks = {"point" if "," in text else "comma" for text in doubtful}
     grouped = whole or any(text.endswith("0") for text in doubtful)
     return marks.pop() if grouped and len(marks) == 1 else None
+
+
+def number_or_name(text: str) -> float | str:
+    """An option that is a number, a fraction such as 40/24, or a column's name."""
+    above, slash, below = text.partition("/")
+    try:
+        return float(above) / (float(below) if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        return text

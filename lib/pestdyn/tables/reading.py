@@ -10,11 +10,12 @@ from pestdyn.tables.cells import tidy
 from pestdyn.tables.dates import ORDERS
 from pestdyn.tables.decoding import decode
 from pestdyn.tables.delimited import SEPARATORS, split
+from pestdyn.tables.headers import HEADER_ROWS
 from pestdyn.tables.layout import arrange
 from pestdyn.tables.limits import MAX_BYTES, check_size
 from pestdyn.tables.numerals import DECIMALS
 from pestdyn.tables.table import Table
-from pestdyn.tables.workbook import read_sheet
+from pestdyn.tables.workbook import WORKBOOK_STARTS, read_sheet
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview
 _PIECE = 2**16
@@ -48,8 +49,9 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
+    header: int | str | None = None,
 ) -> Table:
-    """Read a CSV, TSV, text or .xlsx file, from its path or its bytes.
+    """Read a CSV, TSV, text, .xlsx, .xls or .ods file, from its path or its bytes.
 
     `expect` lists names that the header may have, which helps to find it and its sheet. `name` is what messages
     call the table. The other options are needed only when a message asks for one.
@@ -58,30 +60,37 @@ def read_table(
         ("separator", separator, SEPARATORS),
         ("decimal mark", decimal, DECIMALS),
         ("order of dates", dates, ORDERS),
+        ("number of header rows", header if header is None else str(header), HEADER_ROWS),
     ):
         if value is not None and value not in known:
             raise unknown(kind, value, known)
     expected = [expect] if isinstance(expect, str) else [str(column) for column in expect]
+    # A number may be a column's position, and is no sign of a header.
+    expected = [column for column in expected if not (column.isdigit() and len(column) < 4)]
     content, file_name = _content(source)
     check_size("bytes", len(content), MAX_BYTES)
-    if content.startswith(b"PK\x03\x04"):
-        (rows, notes), mark = read_sheet(content, None if sheet is None else str(sheet), expected), ""
+    if content.startswith(WORKBOOK_STARTS):
+        (rows, notes), bulk, mark = (
+            read_sheet(content, None if sheet is None else str(sheet), expected),
+            None,
+            "",
+        )
     elif sheet is not None:
         raise InputError("The file is text, so it has no sheets to choose from.")
     else:
-        text, notes = decode(content, encoding)
-        rows, mark = split(text, separator, expected)
-    title, numbers, columns, left_out = arrange(rows, expected, delimited=bool(mark))
-    kept = tuple(range(len(numbers)))
+        text, notes = decode(content, encoding, expected)
+        rows, bulk, mark = split(text, separator, expected)
+    layout = arrange(rows, bulk, expected, header if header is None else int(header), delimited=bool(mark))
     return Table(
         tidy(name or file_name),
-        title,
-        tuple(numbers),
-        (*notes, *left_out),
-        columns,
-        kept,
+        layout.title,
+        layout.rows,
+        (*notes, *layout.notes),
+        layout.columns,
+        range(len(layout.rows)),
         mark,
         decimal,
         dates,
         Path(source).expanduser().absolute() if isinstance(source, str | os.PathLike) else None,
+        layout.aliases,
     )

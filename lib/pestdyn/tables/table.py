@@ -1,8 +1,8 @@
 """A table that has been read: its columns as text, numbers or dates."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from datetime import datetime
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from itertools import filterfalse, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,6 +20,8 @@ from pestdyn.tables.wording import listed, option, quoted
 if TYPE_CHECKING:
     import pandas as pd
 
+_EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
@@ -33,12 +35,15 @@ class Table:
     rows: tuple[int, ...]
     notes: tuple[str, ...]
     # The whole file stays at hand, so that a part of it is read by the same conventions.
-    _cells: Mapping[str, list[Cell]]
-    _kept: tuple[int, ...]
+    _cells: Mapping[str, Sequence[Cell]]
+    _kept: Sequence[int]
     _separator: str
     _decimal: str | None
     _order: str | None
     path: Path | None
+    _aliases: Mapping[str, str] = field(default_factory=dict)
+    # For a column gathered from several, the one that each cell came from.
+    _origins: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -49,12 +54,17 @@ class Table:
         return len(self.rows)
 
     def __contains__(self, name: str) -> bool:
-        return bool(matches(name, self.columns))
+        return bool(self._candidates(name))
+
+    def _candidates(self, name: str) -> list[str]:
+        found, aliases = matches(name, self.columns), list(self._aliases)
+        named = [self.columns[index] for index in found]
+        return named or list(dict.fromkeys(self._aliases[aliases[index]] for index in matches(name, aliases)))
 
     def column(self, name: str, *alternatives: str) -> str:
         """The file's own spelling of a name, or of the first of some alternatives that it has."""
         for wanted in map(str, (name, *alternatives)):
-            found = [self.columns[index] for index in matches(wanted, self.columns)]
+            found = self._candidates(wanted)
             if len(found) > 1:
                 raise InputError(
                     f"{quoted(wanted)} could be {' or '.join(map(quoted, found))}. Give one in full."
@@ -62,19 +72,51 @@ class Table:
             if found:
                 return found[0]
         present = listed([quoted(column) for column in self.columns], 40)
-        raise InputError(f"There is no column {quoted(name)} in {self.name}. Its columns are: {present}.")
+        hint = (
+            ""
+            if present.isascii()
+            else f" If they look garbled, give the encoding, as in {option('encoding', 'cp1251')}."
+        )
+        if self._aliases.get("1") == "A":
+            hint = f" It seems to have no header. If it has one, give {option('header', '1')}."
+        raise InputError(
+            f"There is no column {quoted(name)} in {self.name}. Its columns are: {present}.{hint}"
+        )
 
     def place(self, index: int, column: str) -> str:
         """Where a cell is in the file, to begin a message."""
-        return f"Row {self.rows[index]}, column {quoted(self.column(column))}"
+        origins = self._origins.get(column := self.column(column))
+        return f"Row {self.rows[index]}, column {quoted(origins[self._kept[index]] if origins else column)}"
 
-    def _column(self, name: str) -> list[Cell]:
-        cells = self._cells[self.column(name)]
-        return [cells[index] for index in self._kept]
+    def cells(self, column: str) -> list[Cell]:
+        """A column as it was read."""
+        cells = self._cells[self.column(column)]
+        return list(cells) if isinstance(self._kept, range) else [cells[index] for index in self._kept]
+
+    def with_columns(
+        self,
+        columns: Mapping[str, Sequence[Cell]],
+        note: str = "",
+        *,
+        without: Iterable[str] = (),
+        origins: Mapping[str, Sequence[str]] | None = None,
+    ) -> "Table":
+        """The same rows, with some columns added, replaced or taken away."""
+        gone = set(without)
+        kept = {name: self.cells(name) for name in self.columns if name not in gone}
+        known = {name: [each[index] for index in self._kept] for name, each in self._origins.items()}
+        return replace(
+            self,
+            notes=(*self.notes, note) if note else self.notes,
+            _cells={**kept, **columns},
+            _kept=range(len(self)),
+            _aliases={alias: name for alias, name in self._aliases.items() if name not in gone},
+            _origins={**known, **(origins or {})},
+        )
 
     def text(self, column: str) -> list[str]:
         """A column as text, with "" for a blank."""
-        return [cell if isinstance(cell, str) else as_text(cell) for cell in self._column(column)]
+        return [cell if type(cell) is str else as_text(cell) for cell in self.cells(column)]
 
     def _decimal_mark(self, column: str, doubtful: list[str], whole: bool) -> str | None:
         """The mark by which to read numbers such as 1,234, if the file settles it."""
@@ -90,7 +132,17 @@ class Table:
 
     def numbers(self, column: str, *, whole: bool = False) -> NDArray[np.float64]:
         """A column as numbers, with NaN where one is missing. With `whole`, a fraction is refused."""
-        cells = self._column(column)
+        cells = self.cells(column)
+        is_pointed = self._decimal == "point" or (not self._decimal and self._separator in (",", " "))
+        numbers = numerals.all_plain(cells) if is_pointed and isinstance(self._kept, range) else None
+        if numbers is None:
+            numbers = self._one_by_one(column, cells, whole)
+        if whole and (fractional := numbers % 1 > 0).any():
+            index = int(fractional.argmax())
+            raise InputError(f"{self.place(index, column)}: {quoted(cells[index])} is not a whole number.")
+        return numbers
+
+    def _one_by_one(self, column: str, cells: list[Cell], whole: bool) -> NDArray[np.float64]:
         distinct = dict.fromkeys(cells)
         values = {} if self._decimal == "comma" else numerals.plain_numbers(distinct)
         doubtful: dict[str, dict[str, float]] = {}
@@ -121,15 +173,11 @@ class Table:
                     f"Say which with --decimal point or {option('decimal', 'comma')}."
                 )
             values.update({text: found[mark] for text, found in doubtful.items()})
-        numbers = np.fromiter(map(values.__getitem__, cells), float, len(cells))
-        if whole and (fractional := numbers % 1 > 0).any():
-            index = int(fractional.argmax())
-            raise InputError(f"{self.place(index, column)}: {quoted(cells[index])} is not a whole number.")
-        return numbers
+        return np.fromiter(map(values.__getitem__, cells), float, len(cells))
 
     def holds_dates(self, column: str) -> bool:
         """Whether the first values of a column are mostly dates."""
-        sample = list(islice(filterfalse(is_missing, self._column(column)), 25))
+        sample = list(islice(filterfalse(is_missing, self.cells(column)), 25))
         dated = sum(
             isinstance(cell, datetime)
             or (isinstance(cell, str) and not numerals.readings(cell) and bool(dates.readings(cell)))
@@ -139,21 +187,23 @@ class Table:
 
     def dates(self, column: str) -> NDArray[np.datetime64]:
         """A column as dates, with NaT where one is missing."""
-        cells = self._column(column)
+        cells, every = self.cells(column), self._cells[self.column(column)]
+        distinct = dict.fromkeys(cells)
         read = {
             cell: dict.fromkeys(dates.ORDERS, cell)
             if isinstance(cell, datetime)
             else dates.readings(as_text(cell))
-            for cell in dict.fromkeys(self._cells[self.column(column)])
+            for cell in (distinct if isinstance(self._kept, range) else dict.fromkeys(every))
             if not is_missing(cell)
         }
         evident = {next(iter(found)) for found in read.values() if len(found) == 1}
         order = self._order or ("month-first" if evident == {"month-first"} else "day-first")
         values: dict[Cell, datetime] = {}
-        for cell in filter(read.__contains__, dict.fromkeys(cells)):
+        for cell in filter(read.__contains__, distinct):
             found, problem = read[cell], ""
             if order not in found:
-                problem = f"is not a {order} date." if found else "is not a date. Write it like 2024-03-31."
+                kind = "has no year" if dates.lacks_year(as_text(cell)) else "is not a date"
+                problem = f"is not a {order} date." if found else f"{kind}. Write it like 2024-03-31."
             elif not (self._order or evident) and len(set(found.values())) > 1:
                 problem = (
                     "could have the day or the month first. "
@@ -164,10 +214,12 @@ class Table:
                     f"{self.place(cells.index(cell), column)}: {quoted(as_text(cell))} {problem}"
                 )
             values[cell] = found[order]
-        # NumPy is slow to convert a date, so each is converted once, and the last place is for missing ones.
-        places = {cell: place for place, cell in enumerate(values)}
-        moments = np.array([*values.values(), None], dtype="datetime64[s]")
-        return moments[[places.get(cell, -1) for cell in cells]]
+        # Each date is converted once, and the last place is for missing ones.
+        places = dict.fromkeys(distinct, -1) | {cell: place for place, cell in enumerate(values)}
+        moments = np.array(
+            [*((value - _EPOCH) // _SECOND for value in values.values()), None], "datetime64[s]"
+        )
+        return moments[np.fromiter(map(places.__getitem__, cells), int, len(cells))]
 
     def take(self, indices: Iterable[int], note: str = "") -> "Table":
         """The rows at some positions, with a note of why."""

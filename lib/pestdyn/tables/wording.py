@@ -24,6 +24,7 @@ def listed(items: Sequence[object], most: int = 12) -> str:
 
 def rows_named(numbers: Sequence[int]) -> str:
     """Such as "row 4" or "rows 4, 9"."""
+    numbers = list(dict.fromkeys(numbers))
     return tr("row {row}", row=numbers[0]) if len(numbers) == 1 else tr("rows {rows}", rows=listed(numbers))
 
 

@@ -16,6 +16,8 @@ from pestdyn.errors import InputError, finite_number, whole_number
 from pestdyn.inference.density.census import (
     MAX_LENGTH,
     MIN_CHANGES,
+    Census,
+    as_numbers,
     census_of,
     is_constant,
     log_counts,
@@ -27,6 +29,8 @@ from pestdyn.language import tr, translatable
 _REPLICATES = 10_000
 _MAX_REPLICATES = 1_000_000
 _MAX_SIMULATED_COUNTS = 100_000_000
+# As a share of the variance of growth, errors below this leave false alarms under 7%.
+_HARMLESS_ERROR = 0.15
 _NAIVE_WARNING = translatable(
     "Do not rely on the naive regression: it finds density dependence in about 4 of every 10 random walks."
 )
@@ -216,6 +220,28 @@ def autocorrelation(
     return pd.DataFrame(columns, index=pd.RangeIndex(1, last + 1, name="lag"))
 
 
+def _allowing_for(
+    errors: Array, count: int, census: Census, replicates: int, seed: int
+) -> dict[str, Outcome]:
+    if len(errors) != count or not (errors[census.rows] >= 0).all():
+        raise InputError("Each count needs a standard error, and none can be negative.")
+    errors, growth = errors[census.rows], null_models.pairs_of(census.logs, census.spans)[1]
+    if (share := 2 * np.mean(errors**2) / growth.var(ddof=1)) < _HARMLESS_ERROR:
+        return {}
+    replicates, rng = _resampling(replicates, seed, len(census.logs))
+    r, p = map(float, null_models.with_error(census.logs, census.spans, errors, replicates, rng))
+    warning = tr(
+        "Errors in counting could make {share:.0%} of the variation in growth, and they imitate density dependence. "
+        "Only the test with counting error allows for them.",
+        share=min(share, 1),
+    )
+    return {
+        "counting-error": Outcome(
+            tr("With counting error"), tr("correlation"), r, p, len(growth), replicates, warning=warning
+        )
+    }
+
+
 def all_tests(
     counts: ArrayLike,
     times: ArrayLike | None = None,
@@ -223,8 +249,13 @@ def all_tests(
     add: float = 0,
     replicates: int = _REPLICATES,
     seed: int = 0,
+    errors: ArrayLike | None = None,
 ) -> Report:
-    """Every test that needs only counts. Each gives what it would give alone with the same seed."""
+    """Every test that needs only counts. Each gives what it would give alone with the same seed.
+
+    `errors` has the standard error of each count's logarithm. If they are large enough to fool the other tests,
+    one that allows for them gives the verdict.
+    """
     census = read_census(counts, times, add)
     tests = {
         "naive": naive_regression(counts, times, add=add),
@@ -236,6 +267,8 @@ def all_tests(
         ),
     }
     notes = list(census.notes)
+    if errors is not None:
+        tests |= _allowing_for(as_numbers("errors", errors), np.size(counts), census, replicates, seed)
     try:
         tests["turchin"] = turchin(counts, times, add=add)
     except InputError as reason:

@@ -114,3 +114,19 @@ def vickery(logs: Array, killing: Array, replicates: int, rng: np.random.Generat
 
     negated, p = _lower_tail(-correlation(logs, killing), simulated, replicates, logs.size)
     return -negated, p
+
+
+def with_error(
+    logs: Array, spans: Spans, errors: Array, replicates: int, rng: np.random.Generator
+) -> Verdict:
+    """The correlation of change with log count, against random walks that are counted with these errors."""
+    changes, blur = pairs_of(logs, spans)[1], (errors[1:] ** 2 + errors[:-1] ** 2)[spans == 1].mean()
+    spread = np.sqrt(max(changes.var(ddof=1) - blur, 0.05 * blur))
+
+    def simulated(count: int) -> Array:
+        walks = _walks(
+            changes.mean() * spans + spread * np.sqrt(spans) * rng.standard_normal((count, len(spans)))
+        )
+        return correlation(*pairs_of(walks + errors * rng.standard_normal(walks.shape), spans))
+
+    return _lower_tail(correlation(*pairs_of(logs, spans)), simulated, replicates, logs.size)

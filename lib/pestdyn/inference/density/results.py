@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pestdyn.display import text_table
+from pestdyn.inference.estimates import with_warnings
 from pestdyn.language import tr
 
 
@@ -65,6 +66,21 @@ class Report:
     seed: int
     notes: tuple[str, ...] = ()
 
+    def _verdict(self) -> tuple[str, str]:
+        """The test that keeps its error rate best, and what it says."""
+        name = "counting-error" if "counting-error" in self.tests else "pollard"
+        test = self.tests[name]
+        if test.p > 0.05:
+            return name, tr("There is no clear evidence of density dependence ({test}).", test=test.title)
+        if name == "pollard":
+            return name, tr(
+                "There is evidence of density dependence (Pollard), unless errors in counting are large."
+            )
+        return name, tr("There is evidence of density dependence, even allowing for errors in counting.")
+
+    def _warnings(self) -> list[str]:
+        return [test.warning for name, test in self.tests.items() if name == "counting-error"]
+
     def summary(self) -> str:
         """A table of the tests, followed by what to bear in mind."""
         rows = [[t.title, f"{t.symbol} = {t.statistic:.3f}", _p_text(t.p)] for t in self.tests.values()]
@@ -73,17 +89,20 @@ class Report:
                 "A small p is evidence of density dependence. A large p does not show that there is none, "
                 "and errors in counting can make p small."
             ),
-            *(test.warning for test in self.tests.values()),
+            *(test.warning for test in self.tests.values() if test.warning not in self._warnings()),
             *self.notes,
         )
         table = text_table([tr("test"), tr("statistic"), "p"], rows)
-        return "\n".join([tr("Density dependence in {n} counts", n=self.counts), "", table, "", *cautions])
+        heading = [tr("Density dependence in {n} counts", n=self.counts), *_wrapped(self._verdict()[1])]
+        return with_warnings([*heading, "", table, "", *cautions], self._warnings())
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain values, ready for JSON."""
         return {
             "tests": {name: test.to_dict() for name, test in self.tests.items()},
             "autocorrelation": self.autocorrelation.reset_index().to_dict("list"),
+            "verdict": dict(zip(("test", "text"), self._verdict(), strict=True)),
+            "warnings": self._warnings(),
             "counts": self.counts,
             "seed": self.seed,
             "notes": list(self.notes),

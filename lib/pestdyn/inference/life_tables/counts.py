@@ -39,22 +39,25 @@ def stage_names(stages: Sequence[str] | None, count: int) -> tuple[str, ...]:
     return names
 
 
-def checked_counts(numbers: Sequence[object], stages: Sequence[str], place: str) -> Array:
-    for stage, value in zip(stages, numbers, strict=True):
+def checked_counts(
+    numbers: Sequence[object], stages: Sequence[str], place: str, *, may_die_out: bool = False
+) -> Array:
+    for index, (stage, value) in enumerate(zip(stages, numbers, strict=True)):
         what = f"The number entering {stage!r}{place}"
         if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
             raise InputError(f"{what} is missing.")
         number = finite_number(what, value)
         if number < 0:
             raise InputError(f"{what} is {number:g}, but a count cannot be negative.")
-        if number == 0:
+        if number == 0 and not (may_die_out and index and not any(numbers[index:])):
             raise InputError(f"{what} is 0, which has no logarithm. Pool samples, or leave out that stage.")
     return np.array(numbers, dtype=float)
 
 
 def k_values(entering: Array) -> Array:
-    logarithms = np.log10(entering)
-    return logarithms[..., :-1] - logarithms[..., 1:]
+    """Infinite for a stage that nobody survives, and NaN for one that nobody enters."""
+    with np.errstate(all="ignore"):
+        return -np.diff(np.log10(entering)) + 0.0
 
 
 def gain_notes(stages: Sequence[str], gained: Any) -> tuple[str, ...]:

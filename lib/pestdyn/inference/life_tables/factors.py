@@ -24,6 +24,7 @@ from pestdyn.language import tr
 
 _FEWEST_GENERATIONS = 3
 _FEW_GENERATIONS = 10
+_RIVAL_P = 0.04
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +45,15 @@ class KeyFactors:
     def key_factor(self) -> str:
         """The stage whose k-value carries the largest share of the variation in the total."""
         return str(self.to_frame()["share"].idxmax())
+
+    def _rivals(self) -> list[str]:
+        """The stages whose share is not clearly below the largest."""
+        from scipy.stats import linregress
+
+        k = self.k
+        total, ahead = k.sum(axis=1), k[self.key_factor]
+        others = (name for name in k if name != self.key_factor)
+        return [name for name in others if not linregress(total, ahead - k[name]).pvalue < _RIVAL_P]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -76,6 +86,7 @@ class KeyFactors:
         k = self.k
         return {
             "key_factor": self.key_factor,
+            "rivals": self._rivals(),
             "generations": list(self.generations),
             "stages": [{**row, "k": k[row["stage"]].tolist()} for row in records(self.to_frame())],
             "total_k": k.sum(axis=1).tolist(),
@@ -94,6 +105,14 @@ class KeyFactors:
             count=len(self.generations),
             stage=self.key_factor,
         )
+        if rivals := self._rivals():
+            verdict = tr(
+                "There is no clear key factor. The largest share is that of {stage}, but {count} generations "
+                "cannot tell it from that of {rivals}.",
+                stage=self.key_factor,
+                count=len(self.generations),
+                rivals=", ".join(rivals),
+            )
         return "\n".join([table, "", verdict, *self.notes])
 
     def __repr__(self) -> str:

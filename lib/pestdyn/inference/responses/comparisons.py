@@ -13,14 +13,16 @@ from pestdyn.display import text_table
 from pestdyn.errors import InputError, whole_number
 from pestdyn.inference.estimates import (
     Report,
+    corrected_aic,
     interval_heading,
     plain,
     shown,
     shown_range,
     with_warnings,
 )
-from pestdyn.inference.responses.fit import ResponseFit, fit_response
-from pestdyn.inference.responses.trials import RESPONSES
+from pestdyn.inference.responses.fit import ResponseFit, fitted_to, scatter_warnings
+from pestdyn.inference.responses.scatter import Extra, extra_scatter
+from pestdyn.inference.responses.trials import RESPONSES, checked_trials
 from pestdyn.language import tr, whole
 
 MAX_GROUPS = 50
@@ -38,6 +40,7 @@ class ModelComparison(Report):
     delta: dict[str, float]
     weights: dict[str, float]
     warnings: list[str]
+    _is_quasi: bool = False
 
     @property
     def best(self) -> ResponseFit:
@@ -54,7 +57,14 @@ class ModelComparison(Report):
             ]
             for name, fit in self.fits.items()
         ]
-        header = [tr("model"), tr("parameters"), tr("log-likelihood"), "AICc", "ΔAICc", tr("weight")]
+        header = [
+            tr("model"),
+            tr("parameters"),
+            tr("log-likelihood"),
+            "AICc",
+            "ΔQAICc" if self._is_quasi else "ΔAICc",
+            tr("weight"),
+        ]
         close = [name for name, delta in self.delta.items() if delta < 2]
         verdict = tr("The data favour {model}.", model=close[0])
         if len(close) > 1:
@@ -62,7 +72,10 @@ class ModelComparison(Report):
                 "The data do not choose among these, whose AICc is within 2 of the best: {models}.",
                 models=", ".join(close),
             )
-        return with_warnings([text_table(header, rows), "", verdict], self.warnings)
+        lines = [text_table(header, rows), "", verdict]
+        if self._is_quasi:
+            lines.append(tr("The ranking is by QAICc, which allows for the extra scatter among the trials."))
+        return with_warnings(lines, self.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The ranking, ready for JSON."""
@@ -82,6 +95,9 @@ def compare_models(
     duration: ArrayLike = 1.0,
     likelihood: str = "binomial",
     level: float = 0.95,
+    predators: ArrayLike = 1,
+    replicates: ArrayLike = 1,
+    se: ArrayLike | None = None,
 ) -> ModelComparison:
     """Rank `models` by AICc: by default types I, II, III and the flexible one, for prey `replaced` or not."""
     if models is None:
@@ -89,21 +105,32 @@ def compare_models(
     names = [models] if isinstance(models, str) else list(dict.fromkeys(models))
     if len(names) < 2:
         raise InputError("A comparison needs at least two models.")
-    fits = [
-        fit_response(offered, eaten, name, duration=duration, likelihood=likelihood, level=level)
-        for name in names
-    ]
+    trials = checked_trials(
+        offered, eaten, duration, predators, replicates, se, capped=likelihood != "poisson"
+    )
+    fits = [fitted_to(trials, name, likelihood, None, level) for name in names]
     for fit in fits:
         if np.isnan(fit.aicc):
             raise InputError(
                 f"The AICc of {fit.model} needs at least {len(fit.intervals) + 2} trials, not {fit.n}."
             )
-    ranked = {fit.model: fit for fit in sorted(fits, key=lambda fit: fit.aicc)}
-    delta = {name: fit.aicc - min(fit.aicc for fit in fits) for name, fit in ranked.items()}
+    scores, closest = (
+        {fit.model: fit.aicc for fit in fits},
+        max(fits, key=lambda fit: fit.log_likelihood).expectation(),
+    )
+    if extra := None if likelihood == "beta-binomial" else extra_scatter([closest]):
+        # The scatter is itself uncertain, and the closest curve makes the least of it.
+        factors = extra.factors(closest) * (special.stdtrit(extra.freedom, 0.99) / special.ndtri(0.99)) ** 2
+        scores = {
+            fit.model: corrected_aic(fit.weighted_log_likelihood(factors), len(fit.intervals), fit.n)
+            for fit in fits
+        }
+    ranked = {fit.model: fit for fit in sorted(fits, key=lambda fit: scores[fit.model])}
+    delta = {name: scores[name] - min(scores.values()) for name in ranked}
     weights = dict(zip(ranked, special.softmax(-0.5 * np.array(list(delta.values()))).tolist(), strict=True))
     # A model that is far behind misfits, which says nothing new; one that did not converge may be misplaced.
     in_doubt = {name: fit for name, fit in ranked.items() if delta[name] < 2 or not fit.converged}
-    return ModelComparison(ranked, delta, weights, _warnings_of(in_doubt))
+    return ModelComparison(ranked, delta, weights, _warnings_of(in_doubt), bool(extra))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -117,6 +144,23 @@ class GroupComparison(Report):
     p: float
     differences: list[dict[str, Any]]
     warnings: list[str]
+    _is_quasi: bool = False
+
+    def _verdict(self) -> list[str]:
+        if np.isnan(self.p):
+            return [tr("A fit did not converge, so the groups cannot be compared.")]
+        differ = self.p < 1 - self.pooled.level
+        test = tr(
+            "Likelihood ratio {statistic:.2f} on {freedom} degrees of freedom, p = {p:.2g}",
+            statistic=self.statistic,
+            freedom=self.degrees_of_freedom,
+            p=self.p,
+        )
+        return [
+            tr("The groups differ.") if differ else tr("There is no clear evidence that the groups differ."),
+            test,
+            *[tr("The test allows for the extra scatter among the trials.")] * self._is_quasi,
+        ]
 
     def summary(self) -> str:
         """The estimates and tests as text."""
@@ -150,15 +194,7 @@ class GroupComparison(Report):
             "",
             text_table(header, estimates),
             "",
-            tr("The groups differ.")
-            if self.p < 1 - level
-            else tr("There is no clear evidence that the groups differ."),
-            tr(
-                "Likelihood ratio {statistic:.2f} on {freedom} degrees of freedom, p = {p:.2g}",
-                statistic=self.statistic,
-                freedom=self.degrees_of_freedom,
-                p=self.p,
-            ),
+            *self._verdict(),
             "",
             text_table([tr("name"), tr("groups"), tr("difference"), tr("std. error"), "p"], differences),
         ]
@@ -183,14 +219,14 @@ class GroupComparison(Report):
         )
 
 
-def _differences(fits: Mapping[str, ResponseFit], name: str) -> list[dict[str, Any]]:
+def _differences(fits: Mapping[str, ResponseFit], name: str, freedom: float) -> list[dict[str, Any]]:
     from statsmodels.stats.multitest import multipletests
 
     rows: list[dict[str, Any]] = []
     for first, second in itertools.combinations(fits, 2):
         difference = fits[first].parameters[name] - fits[second].parameters[name]
         error = float(np.hypot(fits[first].standard_errors[name], fits[second].standard_errors[name]))
-        p = float(2 * special.ndtr(-abs(difference) / error))
+        p = float(2 * special.stdtr(freedom, -abs(difference) / error))
         rows.append(
             {
                 "parameter": name,
@@ -218,28 +254,58 @@ def compare_groups(
     likelihood: str = "binomial",
     fixed: Mapping[str, float] | None = None,
     level: float = 0.95,
+    predators: ArrayLike = 1,
+    replicates: ArrayLike = 1,
+    se: ArrayLike | None = None,
 ) -> GroupComparison:
     """Do species or treatments differ in their response? `groups` names the group of each trial."""
-    options: dict[str, Any] = {"likelihood": likelihood, "fixed": fixed, "level": level}
-    pooled = fit_response(offered, eaten, model, duration=duration, **options)
+    trials = checked_trials(
+        offered, eaten, duration, predators, replicates, se, capped=likelihood != "poisson"
+    )
+    pooled = fitted_to(trials, model, likelihood, fixed, level)
     members: dict[str, list[int]] = {}
     for row, group in enumerate(groups):
         if group is None or (isinstance(group, float) and np.isnan(group)) or not str(group).strip():
             raise InputError(f"Row {row + 1} has no group.")
         members.setdefault(str(group), []).append(row)
-    if (named := sum(map(len, members.values()))) != pooled.n:
-        raise InputError(f"There are {pooled.n} trials, but {named} group names. Give one for each trial.")
+    if (named := sum(map(len, members.values()))) != len(trials.eaten):
+        raise InputError(
+            f"There are {len(trials.eaten)} trials, but {named} group names. Give one for each trial."
+        )
     whole_number("The number of groups", len(members), 2, MAX_GROUPS)
-    fits = {}
-    for name, rows in members.items():
-        try:
-            fits[name] = fit_response(
-                pooled.offered[rows], pooled.eaten[rows], model, duration=pooled.duration[rows], **options
-            )
-        except InputError as error:
-            raise InputError(f"In the group {name!r}: {error}") from None
-    statistic = max(2 * (sum(fit.log_likelihood for fit in fits.values()) - pooled.log_likelihood), 0)
-    freedom = len(pooled.intervals) * (len(fits) - 1)
-    differences = [row for name in pooled.intervals for row in _differences(fits, name)]
-    p = float(special.chdtrc(freedom, statistic))
-    return GroupComparison(fits, pooled, statistic, freedom, p, differences, _warnings_of(fits))
+    if "m" in pooled.intervals and not all(np.ptp(trials.predators[rows]) for rows in members.values()):
+        raise InputError(
+            "To measure interference, each group needs several numbers of predators. Fix m, as in m=0."
+        )
+
+    def apart(shared: Extra | None) -> dict[str, ResponseFit]:
+        fits = {}
+        for name, rows in members.items():
+            try:
+                fits[name] = fitted_to(trials[rows], model, likelihood, fixed, level, shared)
+            except InputError as error:
+                raise InputError(f"In the group {name!r}: {error}") from None
+        return fits
+
+    fits = apart(None)
+    expected, freedom = [fit.expectation() for fit in fits.values()], len(pooled.intervals) * (len(fits) - 1)
+    spare, warnings = 1e9, []
+    statistic = 2 * (sum(fit.log_likelihood for fit in fits.values()) - pooled.log_likelihood)
+    if extra := None if likelihood == "beta-binomial" else extra_scatter(expected):
+        fits, factors, spare = apart(extra), np.empty(len(trials.eaten)), extra.freedom
+        for rows, own in zip(members.values(), expected, strict=True):
+            factors[rows] = extra.factors(own)
+        separate = sum(fits[name].weighted_log_likelihood(factors[rows]) for name, rows in members.items())
+        statistic = 2 * (separate - pooled.weighted_log_likelihood(factors))
+        dispersion = sum(own.squares.sum() for own in expected) / sum(own.freedom for own in expected)
+        warnings = scatter_warnings(extra, dispersion, likelihood)
+    elif likelihood == "beta-binomial":
+        # With rho estimated from few trials, χ² would give too many false alarms.
+        spare = sum(own.freedom for own in expected)
+    statistic = max(statistic, 0)
+    is_settled = all(fit.converged for fit in (pooled, *fits.values()))
+    p = float(special.fdtrc(freedom, spare, statistic / freedom)) if is_settled else np.nan
+    differences = [row for name in pooled.intervals for row in _differences(fits, name, spare)]
+    return GroupComparison(
+        fits, pooled, statistic, freedom, p, differences, warnings + _warnings_of(fits), bool(extra)
+    )

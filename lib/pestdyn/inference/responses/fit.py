@@ -1,6 +1,7 @@
 """Fitting one functional response to feeding trials."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pestdyn.dynamics.language.formulas import Array
-from pestdyn.errors import InputError, finite_number, unknown
+from pestdyn.errors import InputError, finite_number, unknown, whole_number
 from pestdyn.inference.estimates import (
     Bootstrap,
     Fit,
@@ -25,18 +26,27 @@ from pestdyn.inference.estimates import (
     with_warnings,
 )
 from pestdyn.inference.optimiser import Minima, Optimum, minimise, optimum
-from pestdyn.inference.responses.trials import LIKELIHOODS, RESPONSES, Likelihood, checked_trials
+from pestdyn.inference.responses.scatter import Expected, Extra, extra_scatter
+from pestdyn.inference.responses.trials import (
+    LIKELIHOODS,
+    RESPONSES,
+    STEP,
+    Likelihood,
+    Trials,
+    checked_trials,
+)
 from pestdyn.language import tr, translatable, whole
 
 CELLS_AT_ONCE = 200_000
 WARNINGS = {
-    "binomial": translatable(
-        "The trials vary {dispersion:.1f} times as much as the binomial allows, so the intervals are too narrow. "
-        "If the curve follows the data, use the beta-binomial likelihood or bootstrap intervals."
+    "extra": translatable(
+        "The trials vary {dispersion:.1f} times as much as the {likelihood} allows, so the intervals and tests "
+        "were widened to match."
     ),
-    "poisson": translatable(
-        "The trials vary {dispersion:.1f} times as much as the Poisson allows, so the intervals are too narrow. "
-        "If the curve follows the data, use bootstrap intervals."
+    "beta": translatable("The beta-binomial likelihood would fit that variation too, given single trials."),
+    "misfit": translatable(
+        "The curve misses the means by more than the trials vary round them, so the intervals and tests were "
+        "widened to match. The shape may be wrong, or the trials at one density may have shared a day or a batch."
     ),
     "capped": translatable(
         "At some densities the curve reaches the number offered, and is held there. "
@@ -45,9 +55,29 @@ WARNINGS = {
 }
 
 
-def is_overdispersed(dispersion: float, spare: int) -> bool:
-    """Whether the extra variation is both beyond chance and large enough to matter."""
-    return bool(dispersion > 1.3 and special.chdtrc(spare, dispersion * spare) < 0.01)
+def is_marked(extra: Extra, dispersion: float) -> bool:
+    """Whether extra scatter is clear enough, and large enough, for a warning."""
+    return extra.misfit > 1 or bool(
+        dispersion > 1.3 and special.chdtrc(extra.freedom, dispersion * extra.freedom) < 0.01
+    )
+
+
+def scatter_warnings(extra: Extra | None, dispersion: float, likelihood: str) -> list[str]:
+    """What to say of extra scatter."""
+    if not (extra and is_marked(extra, dispersion)):
+        return []
+    if extra.misfit > 1:
+        return [tr(WARNINGS["misfit"])]
+    said = tr(WARNINGS["extra"], dispersion=dispersion, likelihood=likelihood.replace("poisson", "Poisson"))
+    return [f"{said} {tr(WARNINGS['beta'])}" if likelihood == "binomial" else said]
+
+
+def _expectation(problem: Likelihood, point: Array) -> Expected:
+    values, trials = problem.fixed | problem.space.values(point), problem.trials
+    mean = variance = problem.expected(values, *trials.designs.T)
+    if problem.kind != "poisson":
+        variance = mean * (1 - mean / trials.offered) * (1 + (trials.offered - 1) * values.get("rho", 0))
+    return Expected(trials, mean, np.maximum(variance, 1e-12), len(point))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -59,13 +89,34 @@ class ResponseFit(Fit):
     offered: Array
     eaten: Array
     duration: Array
+    predators: Array
     fitted: Array
     residuals: Array
     dispersion: float
     _problem: Likelihood
     _best: Optimum
+    _extra: Extra | None
 
-    def _curves(self, values: Mapping[str, Any], offered: ArrayLike, duration: float | None = None) -> Array:
+    def expectation(self) -> Expected:
+        """What the fit expects of each trial."""
+        return _expectation(self._problem, self._best.point)
+
+    def weighted_log_likelihood(self, factors: Array) -> float:
+        """The highest log-likelihood once each row's weight has been divided by a factor."""
+        problem = self._problem
+        counts = problem.tally(problem.trials.replicates / factors)
+        starts = np.vstack([self._best.point, problem.starts()[:2]])
+        return -float(
+            minimise(lambda points, _: problem.surface(points, counts), starts, problem.space).values.min()
+        )
+
+    def _curves(
+        self,
+        values: Mapping[str, Any],
+        offered: ArrayLike,
+        duration: float | None = None,
+        predators: float | None = None,
+    ) -> Array:
         column = numbers("The prey offered", np.atleast_1d(offered))
         refuse(~(column >= 0), "The prey offered cannot be negative or missing", column)
         duration = (
@@ -73,13 +124,18 @@ class ResponseFit(Fit):
         )
         if duration <= 0:
             raise InputError(f"The duration must be above zero, not {duration:g}.")
+        together = (
+            self.predators.min() if predators is None else whole_number("The predators", predators, 1, 10**9)
+        )
         return self._problem.expected(
-            {name: np.asarray(x)[..., None] for name, x in values.items()}, column, duration
+            {name: np.asarray(x)[..., None] for name, x in values.items()}, column, duration, together
         )
 
-    def curve(self, offered: ArrayLike, duration: float | None = None) -> Array:
-        """The mean number eaten at each number offered, in a trial of the median duration or the one given."""
-        return self._curves(self.parameters, offered, duration)
+    def curve(
+        self, offered: ArrayLike, duration: float | None = None, predators: float | None = None
+    ) -> Array:
+        """The mean number eaten at each number offered: by default for the median duration and the fewest predators."""
+        return self._curves(self.parameters, offered, duration, predators)
 
     def bootstrap(
         self, resamples: int = 999, *, seed: int = 0, method: str = "bca", stratified: bool = False
@@ -88,12 +144,16 @@ class ResponseFit(Fit):
         if method not in ("bca", "percentile"):
             raise unknown("kind of interval", method, ("bca", "percentile"))
         problem, best = self._problem, self._best
+        if problem.trials.are_means:
+            raise InputError("A bootstrap draws single trials, so it cannot be made from means.")
         strata = problem.offered if stratified else np.zeros(len(problem.counts))
         # The cells are sorted by the number offered, so each stratum is a run of them.
         parts = np.split(problem.counts, np.flatnonzero(np.diff(strata)) + 1)
 
         def refit(random: np.random.Generator, size: int) -> Minima:
-            counts = np.hstack([random.multinomial(part.sum(), part / part.sum(), size) for part in parts])
+            counts = np.hstack(
+                [random.multinomial(round(part.sum()), part / part.sum(), size) for part in parts]
+            )
             return minimise(
                 lambda points, members: problem.surface(points, counts[members]),
                 np.tile(best.point, (size, 1)),
@@ -111,7 +171,22 @@ class ResponseFit(Fit):
             resamples=resamples,
             seed=seed,
             curves=self._curves,
+            stretch=math.sqrt(self._extra.misfit) if self._extra else 1,
         )
+
+    def _design(self) -> Iterator[str]:
+        if self._problem.trials.are_means:
+            yield tr(
+                "They are given as {count} means, so the log-likelihood is only for comparing curves.",
+                count=len(self.eaten),
+            )
+        if self.predators.max() > 1:
+            yield tr(
+                "The estimates are for one predator, from arenas with up to {most:g}.",
+                most=self.predators.max(),
+            )
+        if self._extra and not is_marked(self._extra, self.dispersion):
+            yield tr("The intervals allow for the scatter that the trials show.")
 
     def summary(self) -> str:
         """The fit as text."""
@@ -123,6 +198,7 @@ class ResponseFit(Fit):
             "h": tr("handling time, in the duration's unit"),
             "c": tr("how soon the attack rate levels off"),
             "q": tr("exponent: 0 is type II, 1 is type III"),
+            "m": tr("interference: a falls as the number of predators to this power"),
             "rho": tr("correlation among the prey of one trial"),
         }
         shortest, longest = self.duration.min(), self.duration.max()
@@ -134,6 +210,7 @@ class ResponseFit(Fit):
                 duration=shown(shortest) if shortest == longest else shown_range(shortest, longest),
                 likelihood=self.likelihood,
             ),
+            *self._design(),
             "",
             self._table(self.parameters, meanings),
             "",
@@ -158,21 +235,15 @@ class ResponseFit(Fit):
         )
 
 
-def fit_response(
-    offered: ArrayLike,
-    eaten: ArrayLike,
-    model: str = "holling2",
-    *,
-    duration: ArrayLike = 1.0,
-    likelihood: str = "binomial",
-    fixed: Mapping[str, float] | None = None,
-    level: float = 0.95,
+def fitted_to(
+    trials: Trials,
+    model: str,
+    likelihood: str,
+    fixed: Mapping[str, float] | None,
+    level: float,
+    shared: Extra | None = None,
 ) -> ResponseFit:
-    """Fit a functional response by maximum likelihood, with profile intervals. No starting values are needed.
-
-    Give the prey `offered` and `eaten` in each trial, and one `duration` or one for each. The holling models
-    are for prey that were replaced as they were eaten, and the rogers models for prey that were not.
-    """
+    """The fit to some checked trials. `shared` is scatter that was measured together with other groups'."""
     if model not in RESPONSES:
         raise unknown("response", model, RESPONSES)
     if likelihood not in LIKELIHOODS:
@@ -181,35 +252,46 @@ def fit_response(
         raise InputError(
             "The poisson likelihood is for prey that were replaced. Use it with a holling model."
         )
+    if likelihood == "beta-binomial" and trials.are_means:
+        raise InputError(
+            "The beta-binomial likelihood needs single trials. The binomial allows for the means' errors."
+        )
     level = checked_level(level)
-    trials = offered, eaten, duration = checked_trials(
-        offered, eaten, duration, capped=likelihood != "poisson"
-    )
     fixed = {
         name: finite_number(f"The fixed value of {name}", value) for name, value in (fixed or {}).items()
     }
     problem = Likelihood(model, likelihood, trials, fixed)
-    estimated, n = len(problem.space.axes), len(offered)
+    space, estimated, n = problem.space, len(problem.space.axes), round(trials.replicates.sum())
     if not estimated:
         raise InputError("Every parameter is fixed, so there is nothing to fit.")
-    if n <= estimated:
-        raise InputError(f"Estimating {estimated} parameter(s) takes more than {n} trial(s).")
+    if trials.informative.sum() <= estimated:
+        raise InputError(f"Estimating {estimated} parameter(s) takes more than {len(trials.eaten)} trial(s).")
 
-    rise = special.ndtri((1 + level) / 2) ** 2 / 2
-    best = optimum(
-        lambda points, _: problem.surface(points, problem.counts), problem.starts(), problem.space, rise
-    )
-    values = fixed | {name: float(value) for name, value in problem.space.values(best.point).items()}
-    fitted = variance = problem.expected(values, offered, duration)
-    if likelihood != "poisson":
-        variance = fitted * (1 - fitted / offered) * (1 + (offered - 1) * values.get("rho", 0))
-    residuals = (eaten - fitted) / np.sqrt(np.maximum(variance, 1e-12))
-    dispersion = float(residuals @ residuals / (n - estimated))
+    def scatter(point: Array) -> tuple[Extra | None, Array]:
+        expected = _expectation(problem, point)
+        extra = shared or (None if likelihood == "beta-binomial" else extra_scatter([expected]))
+        if extra is None:
+            return None, np.ones(estimated)
+        nudges = np.diag(np.where(point + STEP > space.upper, -STEP, STEP))
+        slopes = np.array([_expectation(problem, point + nudge).mean - expected.mean for nudge in nudges])
+        return extra, extra.widening(expected, slopes)
 
-    trust = uncertainty(problem.space, best)
-    if likelihood != "beta-binomial" and is_overdispersed(dispersion, n - estimated):
-        trust["warnings"].append(tr(WARNINGS[likelihood], dispersion=dispersion))
-    if likelihood != "poisson" and problem.response.replaced and (fitted > 0.999 * offered).any():
+    def rise(point: Array) -> Array:
+        extra, widening = scatter(point)
+        freedom = extra.freedom if extra else n - estimated if likelihood == "beta-binomial" else np.inf
+        return widening * special.stdtrit(min(freedom, 1e9), (1 + level) / 2) ** 2 / 2
+
+    best = optimum(lambda points, _: problem.surface(points, problem.counts), problem.starts(), space, rise)
+    values = fixed | {name: float(value) for name, value in space.values(best.point).items()}
+    expected, (extra, widening) = _expectation(problem, best.point), scatter(best.point)
+    dispersion = float(expected.squares.sum() / expected.freedom)
+    trust = uncertainty(space, best, widening)
+    trust["warnings"] += [] if shared else scatter_warnings(extra, dispersion, likelihood)
+    if (
+        likelihood != "poisson"
+        and problem.response.replaced
+        and (expected.mean > 0.999 * trials.offered).any()
+    ):
         trust["warnings"].append(tr(WARNINGS["capped"]))
     return ResponseFit(
         parameters={name: values[name] for name in problem.names},
@@ -220,12 +302,40 @@ def fit_response(
         n=n,
         model=model,
         likelihood=likelihood,
-        offered=offered,
-        eaten=eaten,
-        duration=duration,
-        fitted=fitted,
-        residuals=residuals,
+        offered=trials.offered,
+        eaten=trials.eaten,
+        duration=trials.duration,
+        predators=trials.predators,
+        fitted=expected.mean,
+        residuals=(trials.eaten - expected.mean) * np.sqrt(trials.replicates / expected.variance),
         dispersion=dispersion,
         _problem=problem,
         _best=best,
+        _extra=extra,
     )
+
+
+def fit_response(
+    offered: ArrayLike,
+    eaten: ArrayLike,
+    model: str = "holling2",
+    *,
+    duration: ArrayLike = 1.0,
+    likelihood: str = "binomial",
+    fixed: Mapping[str, float] | None = None,
+    level: float = 0.95,
+    predators: ArrayLike = 1,
+    replicates: ArrayLike = 1,
+    se: ArrayLike | None = None,
+) -> ResponseFit:
+    """Fit a functional response by maximum likelihood, with profile intervals. No starting values are needed.
+
+    Give the prey `offered` and `eaten` in each trial, and one `duration` or one for each. The holling models
+    are for prey that were replaced as they were eaten, and the rogers models for prey that were not. If the
+    number of `predators` varies, their interference m is estimated too. If `eaten` holds means, give the number
+    of `replicates` behind each, and their standard errors `se`.
+    """
+    trials = checked_trials(
+        offered, eaten, duration, predators, replicates, se, capped=likelihood != "poisson"
+    )
+    return fitted_to(trials, model, likelihood, fixed, level)

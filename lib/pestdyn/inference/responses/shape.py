@@ -12,8 +12,8 @@ from pestdyn.display import text_table
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 from pestdyn.inference.estimates import Report, checked_level, plain, shown, with_warnings
-from pestdyn.inference.responses.fit import is_overdispersed
-from pestdyn.inference.responses.trials import checked_trials
+from pestdyn.inference.responses.scatter import Expected, extra_scatter
+from pestdyn.inference.responses.trials import Trials, checked_trials
 from pestdyn.language import tr, translatable
 
 VERDICTS = {
@@ -24,22 +24,34 @@ VERDICTS = {
     "rising": translatable(
         "The proportion eaten rises as more are offered: perhaps type III, short of its plateau."
     ),
+    "falling": translatable(
+        "The proportion eaten falls where many are offered, but its trend where few are is not clear: "
+        "type II or type III."
+    ),
+    "disputed": translatable(
+        "These regressions and the fitted curves point to different types, so there is no verdict."
+    ),
     "unclear": translatable("The proportion eaten shows no clear trend: type I, or too few trials to tell."),
 }
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ShapeTest(Report):
-    """`shape` is "II", "III", "rising" or "unclear". Each regression maps a term to its estimate, error and p."""
+    """`shape` is "II", "III", "rising", "falling" or "unclear"; or "disputed", if a file's fits say otherwise.
+
+    Each regression maps a term to its estimate, error and p. `cubic` is empty with under five numbers offered.
+    """
 
     shape: str
     linear: dict[str, dict[str, float]]
     quadratic: dict[str, dict[str, float]]
     dispersion: float
     warnings: list[str]
+    cubic: dict[str, dict[str, float]]
 
     def summary(self) -> str:
         """The verdict and the regressions behind it."""
+        regressions = {tr("cubic"): self.cubic, tr("quadratic"): self.quadratic, tr("linear"): self.linear}
         rows = [
             [
                 name,
@@ -48,7 +60,7 @@ class ShapeTest(Report):
                 shown(found["standard_error"], 3),
                 shown(found["p"], 2),
             ]
-            for name, terms in ((tr("linear"), self.linear), (tr("quadratic"), self.quadratic))
+            for name, terms in regressions.items()
             for term, found in terms.items()
         ]
         table = text_table([tr("regression"), tr("term"), tr("estimate"), tr("std. error"), "p"], rows)
@@ -60,64 +72,78 @@ class ShapeTest(Report):
         return plain(asdict(self) | {"verdict": tr(VERDICTS[self.shape])})
 
 
-def _regression(
-    offered: Array, eaten: Array, degree: int, overdispersed: bool
-) -> tuple[dict[str, dict[str, float]], float, bool]:
-    """The terms, the dispersion, and whether the estimates ran away."""
+def _regression(trials: Trials, degree: int, factors: Array | float = 1.0) -> Any:
     from statsmodels.genmod.families import Binomial
     from statsmodels.genmod.generalized_linear_model import GLM
 
-    powers = np.arange(degree + 1)
-    design = (offered / offered.max())[:, None] ** powers
+    design = (trials.offered / trials.offered.max())[:, None] ** np.arange(degree + 1)
+    weights = trials.offered * trials.replicates / factors
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        fit = GLM(np.column_stack([eaten, offered - eaten]), design, family=Binomial()).fit()
-        dispersion = float(fit.pearson_chi2 / fit.df_resid)
-    errors = fit.bse * (np.sqrt(max(dispersion, 1)) if overdispersed else 1)
-    tails = -np.abs(fit.params / errors)
-    p = 2 * (special.stdtr(fit.df_resid, tails) if overdispersed else special.ndtr(tails))
-    units = offered.max() ** powers
-    terms = {
+        return GLM(trials.eaten / trials.offered, design, family=Binomial(), var_weights=weights).fit()
+
+
+def _terms(fit: Any, largest: float, freedom: float) -> dict[str, dict[str, float]]:
+    p = 2 * special.stdtr(freedom, -np.abs(fit.params / fit.bse))
+    return {
         term: {
-            "estimate": float(fit.params[k] / units[k]),
-            "standard_error": float(errors[k] / units[k]),
+            "estimate": float(fit.params[k] / largest**k),
+            "standard_error": float(fit.bse[k] / largest**k),
             "p": float(p[k]),
         }
-        for k, term in enumerate(("intercept", "N", "N^2")[: degree + 1])
+        for k, term in enumerate(("intercept", "N", "N^2", "N^3")[: len(p)])
     }
-    return terms, dispersion, bool(np.abs(design @ fit.params).max() > 15 and fit.bse.max() > 1e3)
 
 
-def juliano_test(
-    offered: ArrayLike, eaten: ArrayLike, *, overdispersed: bool = False, level: float = 0.95
-) -> ShapeTest:
-    """Tell type II from type III by logistic regression of the proportion eaten on the number offered.
-
-    `overdispersed=True` widens the standard errors by the trials' extra variation (quasi-binomial).
-    """
-    alpha = 1 - checked_level(level)
-    offered, eaten, _ = checked_trials(offered, eaten, 1, capped=True)
-    if len(np.unique(offered)) < 3 or len(offered) < 4:
-        raise InputError("The test of shape needs at least four trials, at three or more numbers offered.")
-    linear, _, separated = _regression(offered, eaten, 1, overdispersed)
-    quadratic, dispersion, also_separated = _regression(offered, eaten, 2, overdispersed)
+def _shape(regressions: list[dict[str, dict[str, float]]], alpha: float) -> str:
+    """From the highest degree down, a regression is passed over while its last term is not needed."""
 
     def sign(term: dict[str, float]) -> int:
         return int(np.sign(term["estimate"])) if term["p"] < alpha else 0
 
-    humped = sign(quadratic["N"]) > 0 and sign(quadratic["N^2"]) < 0
-    shape = "III" if humped else {-1: "II", 0: "unclear", 1: "rising"}[sign(linear["N"])]
+    linear = regressions[0]["N"]
+    # Each higher degree is a second look, so it has half the allowance of false alarms.
+    needed = (terms for terms in regressions[:0:-1] if [*terms.values()][-1]["p"] < alpha / 2)
+    chosen = next(needed, regressions[0])
+    if len(chosen) > 2 and sign(chosen["N"]) > 0:
+        return "III" if sign(chosen["N^2"]) < 0 else "rising"
+    if chosen["N"]["estimate"] > 0 > sign(linear):
+        return "falling"
+    return {-1: "II", 0: "unclear", 1: "rising"}[sign(linear)]
+
+
+def juliano_test(
+    offered: ArrayLike,
+    eaten: ArrayLike,
+    *,
+    overdispersed: bool = False,
+    level: float = 0.95,
+    replicates: ArrayLike = 1,
+    se: ArrayLike | None = None,
+) -> ShapeTest:
+    """Tell type II from type III by logistic regression of the proportion eaten on the number offered.
+
+    The standard errors allow for extra variation among the trials if there is any sign of it, or if `overdispersed`.
+    """
+    alpha = 1 - checked_level(level)
+    trials = checked_trials(offered, eaten, replicates=replicates, se=se, capped=True)
+    densities, count = len(np.unique(trials.offered)), trials.informative.sum()
+    if densities < 3 or count < 4:
+        raise InputError("The test of shape needs at least four trials, at three or more numbers offered.")
+    degree = 3 if densities > 4 else 2
+    risk = _regression(trials, degree).fittedvalues
+    expected = Expected(
+        trials, risk * trials.offered, np.maximum(trials.offered * risk * (1 - risk), 1e-12), degree + 1
+    )
+    extra = extra_scatter([expected], always=overdispersed)
+    fits = [_regression(trials, k, extra.factors(expected) if extra else 1) for k in range(1, degree + 1)]
+    terms = [_terms(fit, trials.offered.max(), extra.freedom if extra else 1e9) for fit in fits]
     cautions = []
-    if separated or also_separated:
+    if any(np.abs(fit.model.exog @ fit.params).max() > 15 and fit.bse.max() > 1e3 for fit in fits):
         cautions.append(
             tr("At some densities all the prey or none were eaten, so the regression has no finite answer.")
         )
-    if not overdispersed and is_overdispersed(dispersion, len(offered) - 3):
-        cautions.append(
-            tr(
-                "The trials vary {dispersion:.1f} times as much as the binomial allows, so these p-values are too "
-                "small. Repeat the test allowing for overdispersion.",
-                dispersion=dispersion,
-            )
-        )
-    return ShapeTest(shape, linear, quadratic, dispersion, cautions)
+    dispersion = float(expected.squares.sum() / expected.freedom)
+    return ShapeTest(
+        _shape(terms, alpha), terms[0], terms[1], dispersion, cautions, terms[2] if degree > 2 else {}
+    )

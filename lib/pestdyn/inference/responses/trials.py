@@ -2,11 +2,11 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from pestdyn.dynamics.language.formulas import Array, evaluate
@@ -31,9 +31,11 @@ class Response:
     parameters: tuple[str, ...]
     replaced: bool
 
-    def eaten(self, values: Mapping[str, Any], offered: Any, duration: Any) -> Array:
-        names = {"C": evaluate(self.attack, {**values, "N": offered}), "Th": values.get("h", 0), "N": offered}
-        eaten = evaluate(f"T*({TYPE_II})" if self.replaced else ROGERS, names | {"T": duration})
+    def eaten(self, values: Mapping[str, Any], offered: Any, duration: Any, predators: Any) -> Array:
+        """The prey eaten by all the predators. Each one's attack rate falls as their number to the power m."""
+        attack = evaluate(self.attack, {**values, "N": offered}) / predators ** values.get("m", 0)
+        names = {"C": attack, "Th": values.get("h", 0), "N": offered, "T": duration * predators}
+        eaten = evaluate(f"T*({TYPE_II})" if self.replaced else ROGERS, names)
         return np.where(offered > 0, eaten, 0)
 
 
@@ -63,21 +65,79 @@ RESPONSES = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """A row is one trial, or the mean of several `replicates`, whose variance is `spread` (NaN if unknown)."""
+
+    offered: Array
+    eaten: Array
+    duration: Array
+    predators: Array
+    replicates: Array
+    spread: Array
+
+    def __getitem__(self, rows: Any) -> "Trials":
+        return Trials(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    @property
+    def designs(self) -> Array:
+        """What the experimenter chose for each row."""
+        return np.column_stack([self.offered, self.duration, self.predators])
+
+    @property
+    def informative(self) -> Array:
+        """How many trials in each row tell of the scatter."""
+        return np.where(np.isnan(self.spread), 1, self.replicates)
+
+    @property
+    def are_means(self) -> bool:
+        return bool((self.replicates > 1).any())
+
+    @property
+    def lacks_spread(self) -> bool:
+        return bool((self.informative < self.replicates).all())
+
+
 def checked_trials(
-    offered: ArrayLike, eaten: ArrayLike, duration: ArrayLike, *, capped: bool
-) -> tuple[Array, Array, Array]:
-    """The three columns. If `capped`, no trial may have more eaten than offered."""
-    offered, eaten = numbers("The prey offered", offered), numbers("The prey eaten", eaten)
-    duration = numbers("The duration", [duration] * len(offered) if np.ndim(duration) == 0 else duration)  # type: ignore[arg-type]
-    for what, column in (("prey eaten", eaten), ("durations", duration)):
+    offered: ArrayLike,
+    eaten: ArrayLike,
+    duration: ArrayLike = 1.0,
+    predators: ArrayLike = 1,
+    replicates: ArrayLike = 1,
+    se: ArrayLike | None = None,
+    *,
+    capped: bool,
+) -> Trials:
+    """The columns, of which all but the first two may be one number. If `capped`, none has more eaten than offered."""
+    offered = numbers("The prey offered", offered)
+
+    def column_of(what: str, values: Any) -> Array:
+        column = numbers(f"The {what}", [values] * len(offered) if np.ndim(values) == 0 else values)
         if len(column) != len(offered):
             raise InputError(f"There are {len(offered)} rows of prey offered, but {len(column)} of {what}.")
-    for what, column in (("The prey offered", offered), ("The prey eaten", eaten)):
-        refuse(np.isnan(column), f"{what} cannot be missing", column)
-        refuse(column < 0, f"{what} cannot be negative", column)
-        refuse(column % 1 != 0, f"{what} must be whole numbers, one row for each trial and not means", column)
-        refuse(column > MAX_PREY, f"{what} must be within the limit of {MAX_PREY:,.0f}", column)
+        return column
+
+    eaten, duration = (
+        column_of("prey eaten", numbers("The prey eaten", eaten)),
+        column_of("durations", duration),
+    )
+    predators, replicates = column_of("predators", predators), column_of("replicates", replicates)
+    errors = column_of("standard errors", np.nan if se is None else se)
+    counts = {"prey offered": offered, "prey eaten": eaten, "predators": predators, "replicates": replicates}
+    for what, column in counts.items():
+        refuse(np.isnan(column), f"The {what} cannot be missing", column)
+        refuse(column < 0, f"The {what} cannot be negative", column)
+        refuse(column > MAX_PREY, f"The {what} must be within the limit of {MAX_PREY:,.0f}", column)
+        if column is not eaten:
+            refuse(column % 1 != 0, f"The {what} must be whole numbers", column)
     refuse(offered == 0, "Each trial must offer at least one prey", offered)
+    refuse(predators == 0, "Each trial must have at least one predator", predators)
+    refuse(replicates == 0, "Each row must stand for at least one trial", replicates)
+    rule = "The prey eaten must be whole numbers, one row for each trial, or means with their 'replicates'"
+    refuse((eaten % 1 != 0) & (replicates == 1), rule, eaten)
+    refuse(errors < 0, "A standard error cannot be negative", errors)
+    if se is not None and (replicates == 1).all():
+        raise InputError("Standard errors need 'replicates', the number of trials behind each mean.")
     refuse(~(duration > 0), "The duration must be above zero", duration)
     if capped and (eaten > offered).any():
         row = int((eaten > offered).argmax())
@@ -87,7 +147,7 @@ def checked_trials(
         )
     if not eaten.any():
         raise InputError("No prey was eaten in any trial, so there is no response to fit.")
-    return offered, eaten, duration
+    return Trials(offered, eaten, duration, predators, replicates, errors**2 * replicates)
 
 
 def _log_rising(x: Any, count: Array, gap: Array) -> Array:
@@ -102,20 +162,20 @@ def _log_rising(x: Any, count: Array, gap: Array) -> Array:
 class Likelihood:
     """The negative log-likelihood of some trials. Identical trials are one cell, with a count."""
 
-    def __init__(
-        self, model: str, kind: str, trials: tuple[Array, Array, Array], fixed: Mapping[str, float]
-    ) -> None:
+    def __init__(self, model: str, kind: str, trials: Trials, fixed: Mapping[str, float]) -> None:
         self.response, self.kind, self.fixed = RESPONSES[model], kind, dict(fixed)
-        cells, self.counts = np.unique(np.column_stack(trials), axis=0, return_counts=True)
+        rows = np.column_stack([trials.offered, trials.eaten, trials.duration, trials.predators])
+        cells, self._cell_of = np.unique(rows, axis=0, return_inverse=True)
+        self.trials, self.counts = trials, self.tally(trials.replicates)
         self.offered, self.eaten = cells[:, 0], cells[:, 1]
-        self.designs, self.design_of = np.unique(cells[:, [0, 2]], axis=0, return_inverse=True)
+        self.designs, self.design_of = np.unique(cells[:, [0, 2, 3]], axis=0, return_inverse=True)
         self.constant = -special.gammaln(self.eaten + 1)
         if kind != "poisson":
             self.constant += special.gammaln(self.offered + 1) - special.gammaln(
                 self.offered - self.eaten + 1
             )
 
-        offered, eaten, duration = trials
+        offered, eaten, duration = trials.offered, trials.eaten, trials.duration * trials.predators
         self._typical = float(np.exp(np.log(offered).mean()))
         self._attack = float(eaten.sum() / (offered * duration).sum())
         self._handling = float((duration / np.maximum(eaten, 0.5)).min())
@@ -124,9 +184,13 @@ class Likelihood:
             "h": Axis("h", self._handling / 10, reach=15),
             "c": Axis("c", 0.1 / offered.max(), reach=18),
             "q": Axis("q", 1, -1, 5),
+            "m": Axis("m", 1, -3, 5),
             "rho": Axis("rho", 0.01, 0, 0.99),
         }
-        self.names = [*self.response.parameters, *(["rho"] if kind == "beta-binomial" else [])]
+        self.names = [*self.response.parameters]
+        self.names += ["m"] * bool(np.ptp(trials.predators) or "m" in fixed) + ["rho"] * (
+            kind == "beta-binomial"
+        )
         for name, value in fixed.items():
             if name not in self.names:
                 raise unknown("parameter", name, self.names)
@@ -136,6 +200,10 @@ class Likelihood:
                     f"{name} cannot be fixed at {value:g}: its range is {axis.low:g} to {axis.high:g}."
                 )
         self.space = Space([axes[name] for name in self.names if name not in fixed])
+
+    def tally(self, weights: Array) -> Array:
+        """Some weights of the rows, added up in each cell."""
+        return np.bincount(self._cell_of.ravel(), weights).astype(float)
 
     def _a_for(self, attack: Any, shape: Mapping[str, Any]) -> Array:
         """The value of a that gives this attack rate at the typical density."""
@@ -148,6 +216,7 @@ class Likelihood:
             "h": self._handling * np.array([0.1, 1, 2, 5]),
             "c": np.array([0.1, 1, 10]) / self._typical,
             "q": np.array([-0.5, 0, 1, 2]),
+            "m": np.array([0, 1]),
             "rho": np.array([0.1]),
         }
         combinations = np.array(list(itertools.product(*(grid[name] for name in self.space.names))))
@@ -157,9 +226,9 @@ class Likelihood:
         points = self.space.points(values)
         return points[np.argsort([self.by_cell(point) @ self.counts for point in points])[:6]]
 
-    def expected(self, values: Mapping[str, Any], offered: Any, duration: Any) -> Array:
+    def expected(self, values: Mapping[str, Any], offered: Any, duration: Any, predators: Any) -> Array:
         """The mean number eaten. A binomial count cannot pass the number offered."""
-        eaten = self.response.eaten(self.fixed | dict(values), offered, duration)
+        eaten = self.response.eaten(self.fixed | dict(values), offered, duration, predators)
         return eaten if self.kind == "poisson" else np.minimum(eaten, offered)
 
     def by_cell(self, points: Array) -> Array:
@@ -181,7 +250,7 @@ class Likelihood:
             both = _log_rising(risk, self.eaten, gap) + _log_rising(1 - risk, spared, gap)
             return _log_rising(1.0, self.offered, gap) - both - self.constant
 
-    def surface(self, points: Array, counts: NDArray[np.integer]) -> tuple[Array, Array, Array]:
+    def surface(self, points: Array, counts: Any) -> tuple[Array, Array, Array]:
         """Values, gradients and Hessians by central differences, each point with its own `counts` of the cells."""
         centre = np.clip(points, self.space.lower + STEP, self.space.upper - STEP)
         size, unit = points.shape[1], STEP * np.eye(points.shape[1])

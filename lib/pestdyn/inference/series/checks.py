@@ -9,9 +9,15 @@ import numpy as np
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 from pestdyn.inference.goodness import Goodness, goodness_of_fit
+from pestdyn.inference.series.doubt import FEWEST_TIMES
+from pestdyn.inference.series.records import Record
 from pestdyn.inference.series.squares import Squares
 from pestdyn.language import tr, translatable
 
+# A random walk lets a fit gain this much, as an F ratio, once in twenty times (Dickey and Fuller's Φ is about 5).
+_WALKS_GAIN = 5.0
+# Twice the log-likelihood that a search among oscillations can gain over the mean by luck.
+_LUCKY_GAIN = 30
 PERFECT = 1 - 1e-9  # above this R², the residuals are only rounding
 MESSAGES = {
     "clock": translatable(
@@ -22,7 +28,28 @@ MESSAGES = {
     "unsorted": translatable("The rows were put in order of time."),
     "missing": translatable("Missing values of {name}, which are left out: {count}."),
     "replicates": translatable("Rows that share a time are replicates, and each has its own residual."),
-    "means": translatable("Each step starts from the mean of the replicates before it."),
+    "means": translatable("Rows that share a time share its luck, so they were averaged, and count as one."),
+    "exact": translatable(
+        "The intervals assume exact counts. Errors in counting make density dependence look stronger than it is."
+    ),
+    "short": translatable(
+        "The intervals assume that every miss is a separate error in counting, of about one size on this scale. "
+        "With under {fewest} times, the residuals cannot show whether chance in the population carries over."
+    ),
+    "unchosen": translatable(
+        "These generations are too few to show whether chance in one carries over to the next, as it does in the "
+        "field. If it does, the intervals are too narrow: fit one step ahead. Choosing a method ends this warning."
+    ),
+    "weights": translatable(
+        "Each series is divided by its mean, so that a scarce one counts. To undo that, set 'weights'."
+    ),
+    "driver": translatable(
+        "{name} is not estimated: its value at each time drives the step that begins there."
+    ),
+    "undriven": translatable(
+        "Counts that follow a missing value of a driver, and have no residual: {count}."
+    ),
+    "widened": translatable("The intervals allow for the pattern that the residuals show."),
     "gaps": translatable(
         "Where a count is missing or the times are uneven, a step spans the gap but has the same weight."
     ),
@@ -47,19 +74,46 @@ MESSAGES = {
         "The fit describes {name} no better than its mean does. The model may not suit these data."
     ),
     "runs": translatable(
-        "The residuals of {name} come in runs (Durbin–Watson {statistic:.2f}), so the intervals are too narrow. "
-        "The model misses part of the pattern, or chance events carry over from one time to the next."
+        "The residuals come in runs, so the intervals were widened. The model misses part of the pattern, or "
+        "chance events carry over from one time to the next."
+    ),
+    "spread": translatable(
+        "The residuals are larger at some densities than at others, so the intervals were widened. Another scale "
+        "may suit these counts better."
+    ),
+    "shared": translatable(
+        "Rows that share a time miss the curve together, so the intervals were widened to count them as one."
+    ),
+    "naive": translatable(
+        "The fit forecasts {name} no better than “the same as last time”, or no more so than luck could: its skill "
+        "is {skill:.2f}. A high R² says little here, and the intervals may be too narrow."
+    ),
+    "rough": translatable(
+        "The replicates of {name} show that errors in counting make {share:.0%} of the misfit, though this method "
+        "assumes none. Density dependence will look stronger than it is."
+    ),
+    "empty": translatable(
+        "{share:.0%} of the counts of {name} are zeros, which any small value fits. They make the scatter look "
+        "small, so the intervals are too narrow unless the larger counts are nearly exact."
+    ),
+    "chased": translatable(
+        "The trajectory rises and falls only to chase the noise, so it has no intervals. Do not rely on these "
+        "estimates. Fit one step ahead, with every state counted."
+    ),
+    "switched": translatable(
+        "A whole trajectory only chased the noise in these counts, so they were fitted one step ahead, which "
+        "assumes that they are exact."
     ),
     "unequal": translatable(
         "The residuals of {large} are {ratio:.0f} times those of {small}, so {large} decides the fit. "
-        "The log scale would weigh them alike."
+        "The log scale, or weighting by the mean, would even them out."
     ),
 }
 
 
-def notes_on(squares: Squares, names: list[str], first: float) -> list[str]:
-    """Each rule that was applied to the rows."""
-    record, notes = squares.record, []
+def notes_on(squares: Squares, record: Record, names: list[str], first: float) -> list[str]:
+    """Each rule that was applied to the rows of `record`, which `squares` may have averaged."""
+    notes = []
 
     def note(key: str, **blanks: object) -> None:
         notes.append(tr(MESSAGES[key], **blanks))
@@ -77,10 +131,17 @@ def notes_on(squares: Squares, names: list[str], first: float) -> list[str]:
         if offset:
             note("zeros", name=name, offset=offset)
     if replicated:
-        note("replicates")
+        note("means" if squares.one_step else "replicates")
+    if np.ptp(squares.weights):
+        note("weights")
+    for name in record.drivers:
+        note("driver", name=name)
+    if undriven := int((~np.isnan(record.counts).all(axis=1) & ~record.is_driven[record.places]).sum()):
+        note("undriven", count=undriven)
+    if not squares.one_step and len(np.unique(record.places)) < FEWEST_TIMES:
+        note("short", fewest=FEWEST_TIMES)
     if squares.one_step:
-        if replicated:
-            note("means")
+        note("exact")
         note("history", count=record.history)
         missing, gaps = np.isnan(record.known), np.diff(record.grid)
         if (missing.any(axis=0) & ~missing.all(axis=0)).any() or not np.allclose(gaps / gaps[0], 1):
@@ -106,19 +167,72 @@ def scores_of(times: Array, observed: Array, residuals: Array, estimated: int) -
     return {"n": len(observed), **scores}
 
 
-def cautions(squares: Squares, goodness: dict[str, dict[str, float]]) -> list[str]:
-    """Warnings of residuals that are not as least squares assumes."""
-    found, sizes, times = [], {}, len(np.unique(squares.record.places))
+def skill_of(times: Array, observed: Array, fitted: Array) -> float:
+    """One less the squared misses over those of repeating the last count. Replicates are averaged."""
+    seen = ~np.isnan(observed)
+    _, places, tally = np.unique(times[seen], return_inverse=True, return_counts=True)
+    means, forecasts = (np.bincount(places, values[seen]) / tally for values in (observed, fitted))
+    scored = ~np.isnan(forecasts[1:])
+    ours, naive = (forecasts - means)[1:][scored], np.diff(means)[scored]
+    return float(1 - (ours @ ours) / (naive @ naive)) if naive.any() else math.nan
+
+
+def chases_noise(squares: Squares, point: Array) -> bool:
+    """Whether a map's trajectory goes up and down, with no more likeness to the counts than luck can find."""
+    record = squares.record
+    if squares.one_step or not record.model.discrete or record.drivers or record.model.parsed.uses_time:
+        return False
+    if record.model.parsed.rules or not np.isfinite(path := squares.predict(point[None])[0]).all():
+        return False
+    turns, gain = 0, 0.0
+    for seen, fitted, used in zip(record.counts.T, path.T, squares.used.T, strict=True):
+        _, places, tally = np.unique(record.times[used], return_inverse=True, return_counts=True)
+        seen, fitted = (np.bincount(places, values[used]) / tally for values in (seen, fitted))
+        moves = np.diff(fitted)
+        turns = max(
+            turns, int(np.count_nonzero(np.diff(np.sign(moves[np.abs(moves) > 0.02 * np.ptp(fitted)]))))
+        )
+        # Ranks keep one huge count, which chaos can always hit, from passing for a good fit.
+        ranks = np.argsort(np.argsort([seen, fitted]))
+        likeness = max(np.corrcoef(ranks).ravel()[1], 0) ** 2 if len(seen) > 2 else 0
+        gain -= len(seen) * math.log(max(1 - likeness, 1e-3))
+    misses = squares.fitted(point[None])[0] - squares.targets
+    return turns > 1 and gain < _LUCKY_GAIN and misses.var() > 0.01 * squares.targets.var()
+
+
+def _counting_share(squares: Squares, rows: Record, column: int, misfit: float) -> float:
+    """The variance of the replicates' means, as a share of the mean square error."""
+    scaled = squares.scaled(rows.counts)[:, column]
+    seen = np.isfinite(scaled)
+    _, places, tally = np.unique(rows.times[seen], return_inverse=True, return_counts=True)
+    scatter = ((scaled[seen] - (np.bincount(places, scaled[seen]) / tally)[places]) ** 2).sum()
+    return min(scatter / max(seen.sum() - len(tally), 1) * np.mean(1 / tally) / misfit, 1)
+
+
+def cautions(
+    squares: Squares, rows: Record, names: list[str], goodness: dict[str, dict[str, float]]
+) -> list[str]:
+    """Warnings of a fit that does less than it seems to."""
+    found, sizes = [], {}
     for name, scores in goodness.items():
+        column, skill = names.index(name), scores["skill"]
         if not scores["r_squared"] < PERFECT:
             continue
-        sizes[name] = math.sqrt(scores["mean_square_error"])
+        sizes[name] = math.sqrt(scores["mean_square_error"]) * squares.weights[column]
         # One step ahead, a population that only jitters about its equilibrium rightly has an R² near zero.
         if scores["r_squared"] < (-0.1 if squares.one_step else 0.02):
             found.append(tr(MESSAGES["poor"], name=name))
-        # Independent residuals give a statistic near 2, with a standard deviation near 2/√n.
-        if scores["durbin_watson"] < 2 - max(4 / math.sqrt(min(times, scores["n"])), 0.4):
-            found.append(tr(MESSAGES["runs"], name=name, statistic=scores["durbin_watson"]))
+        estimated = max(len(squares.space.axes) / len(goodness), 1)
+        gain = skill / max(1 - skill, 1e-12) * (scores["n"] - estimated) / estimated
+        if gain < _WALKS_GAIN if squares.one_step else skill < 0:
+            found.append(tr(MESSAGES["naive"], name=name, skill=skill))
+        if (
+            squares.one_step
+            and (share := _counting_share(squares, rows, column, scores["mean_square_error"])) > 0.1
+        ):
+            found.append(tr(MESSAGES["rough"], name=name, share=share))
+        if (zeros := np.mean(squares.record.counts[squares.used[:, column], column] == 0)) >= 0.25:
+            found.append(tr(MESSAGES["empty"], name=name, share=zeros))
     if sizes and squares.scale != "log":
         small, large = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
         if sizes[large] > 5 * sizes[small]:

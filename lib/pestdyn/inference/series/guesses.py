@@ -13,7 +13,8 @@ from pestdyn.dynamics.language.calculus import without_chance
 from pestdyn.dynamics.language.formulas import Array, evaluate, names_in, parse
 from pestdyn.dynamics.model import Model
 from pestdyn.inference.optimiser import Axis, Space
-from pestdyn.inference.series.records import Record, observe, trajectories
+from pestdyn.inference.series.records import Record, observe
+from pestdyn.inference.series.solving import trajectories
 from pestdyn.inference.series.stages import Staged
 
 USUAL_SPAN = 20
@@ -148,7 +149,11 @@ def _factors(record: Record, fixed: Mapping[str, float]) -> tuple[dict[str, Arra
     for state in model.states:
         units.require(units.of[state], HUNCH, float(np.mean(ratios)), density=1)
     for name, value in fixed.items():
-        if value * usual[name] > 0:
+        if name in record.drivers:
+            units.require(
+                units.of[name], COUNTS, np.log(_typical(record.drivers[name].values / (usual[name] or 1)))
+            )
+        elif value * usual[name] > 0:
             units.require(units.of[name], HINT, np.log(value / usual[name]))
     for name, parameter in model.parameters.items():
         if np.isfinite(parameter.at_most):
@@ -183,7 +188,10 @@ def search_space(
             if (counts > 0).any():
                 scale = float(counts[counts > 0][0])
                 values = scale * np.exp(spread / 5 * random.standard_normal(size))
-            axes.append(Axis(name, scale, strict=True))
+            if counts[0] == 0:
+                # The longer the zeros last, the smaller the start from which a curve must rise.
+                values = values * np.exp(-random.exponential(8, size) * (np.arange(size) % 2))
+            axes.append(Axis(name, scale, strict=True, reach=300 if counts[0] == 0 else 25))
         else:
             parameter = model.parameters[name]
             low = parameter.at_least if parameter.above is None else parameter.above

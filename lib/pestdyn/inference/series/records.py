@@ -9,15 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pestdyn.dynamics.language.calculus import array_function, memory, next_generation, without_chance
+from pestdyn.dynamics.language.calculus import memory, without_chance
 from pestdyn.dynamics.language.formulas import Array, evaluate, parse, substitute, unshifted, variables
 from pestdyn.dynamics.model import Model
-from pestdyn.dynamics.solving.maps import on_average
-from pestdyn.dynamics.solving.solution import CEILING
-from pestdyn.dynamics.solving.solve import needs_care, one_by_one
-from pestdyn.dynamics.solving.stacked import integrate_stack
 from pestdyn.errors import InputError, unknown
 from pestdyn.inference.estimates import numbers, refuse
+from pestdyn.inference.series.drivers import Driver, read_drivers
+from pestdyn.inference.series.solving import begun, stepped, trajectories
 from pestdyn.inference.series.stages import Staged
 
 MAX_TIMES = 200_000
@@ -48,11 +46,30 @@ class Record:
     times: Array
     formulas: tuple[str, ...]
     counts: Array
+    drivers: Mapping[str, Driver]
 
     @cached_property
     def grid(self) -> Array:
         """The times at which the model is solved."""
-        return np.arange(self.times.max() + 1) if self.model.discrete else np.unique(np.append(0, self.times))
+        if self.model.discrete:
+            return np.arange(self.times.max() + 1)
+        times = np.concatenate([[0], self.times, *(driver.times for driver in self.drivers.values())])
+        return np.unique(times[(times >= 0) & (times <= self.times.max())])
+
+    @cached_property
+    def forcing(self) -> dict[str, Array]:
+        """Each driver's value during each step of the grid."""
+        return {
+            name: each.at(self.grid[:-1], discrete=self.model.discrete) for name, each in self.drivers.items()
+        }
+
+    @cached_property
+    def is_driven(self) -> Any:
+        """Whether each time of the grid has its drivers at every step since the last full count."""
+        reached = np.append(True, ~np.isnan(sum(self.forcing.values(), self.grid[:-1])))
+        for steps in self.waves[1:] if self.drivers else ():
+            reached[steps + 1] &= reached[steps]
+        return reached
 
     @cached_property
     def places(self) -> Any:
@@ -93,66 +110,34 @@ class Record:
         """The same record with only these rows."""
         return replace(self, times=self.times[rows], counts=self.counts[rows])
 
+    def averaged(self) -> "tuple[Record, Any]":
+        """The record with one mean for each time, and each of our rows' place among those."""
+        times, places = np.unique(self.times, return_inverse=True)
+        sums = [
+            [np.bincount(places, weights) for weights in (np.nan_to_num(column), ~np.isnan(column))]
+            for column in self.counts.T
+        ]
+        means = np.column_stack([total / np.where(tally, tally, np.nan) for total, tally in sums])
+        return replace(self, times=times, counts=means), places
+
     def predict(self, values: Mapping[str, Array], *, one_step: bool, **accuracy: Any) -> Array:
         """Predictions by member, row and column. `values` has an array for each parameter and start."""
-        path = (
-            self._stepwise(values, accuracy)
-            if one_step
-            else trajectories(self.model, values, self.grid, **accuracy)
-        )
+        if one_step or self.drivers:
+            path = self._stepwise(values, one_step, accuracy)
+        else:
+            path = trajectories(self.model, values, self.grid, **accuracy)
         return observe(self.model, self.formulas, values, self.grid, path)[:, self.places]
 
-    def _stepwise(self, values: Mapping[str, Array], accuracy: dict[str, Any]) -> Array:
-        model, path = self.model, _begun(self.model, values, len(self.grid))
-        for steps in self.waves:
-            before = np.where(np.isnan(self.known[steps]), path[:, steps], self.known[steps])
-            if needs_care(model.parsed):
-                for step, starts in zip(steps, before.swapaxes(0, 1), strict=True):
-                    span = self.grid[step : step + 2]
-                    path[:, step + 1] = one_by_one(
-                        model.parsed, values, starts, span, resumed=True, **accuracy
-                    )[:, 1]
-                continue
-            if model.discrete:
-                path[:, steps + 1] = _generation(model, values, self.grid[steps], before)
-                continue
-            stack = {name: np.repeat(values[name], len(steps)) for name in model.parameters}
-            stack |= dict(zip(model.states, before.reshape(-1, len(model.states)).T, strict=True))
-            origin, pace = (np.tile(x[steps], len(path)) for x in (self.grid, np.diff(self.grid)))
-            after = integrate_stack(
-                model.parsed, stack, np.array([0.0, 1]), origin=origin, pace=pace, **accuracy
+    def _stepwise(self, values: Mapping[str, Array], one_step: bool, accuracy: dict[str, Any]) -> Array:
+        path = begun(self.model, values, len(self.grid))
+        for steps in self.waves if one_step else np.arange(len(self.grid) - 1)[:, None]:
+            known = self.known[steps]
+            before = np.where(np.isnan(known), path[:, steps], known) if one_step else path[:, steps]
+            driven = {**values, **{name: each[None, steps] for name, each in self.forcing.items()}}
+            path[:, steps + 1] = stepped(
+                self.model, driven, before, self.grid[steps], self.grid[steps + 1], **accuracy
             )
-            path[:, steps + 1] = after[:, 1].reshape(before.shape)
         return path
-
-
-def _begun(model: Model, values: Mapping[str, Array], length: int) -> Array:
-    first = np.stack([values[unshifted(name)[0]] for name in memory(model.parsed)], axis=-1)
-    return np.repeat(first[:, None], length, axis=1)
-
-
-def _generation(model: Model, values: Mapping[str, Array], t: Array, before: Array) -> Array:
-    equations = on_average(model.parsed)
-    step = array_function(next_generation(equations), (*memory(equations), "t", *equations.parameters))
-    constants = [values[name][:, None] for name in equations.parameters]
-    lowest = [-np.inf if unshifted(name)[0] in equations.signed else 0 for name in memory(equations)]
-    with np.errstate(all="ignore"):
-        after = step(*before.transpose(2, 0, 1), t, *constants)
-    return np.where(abs(after) < CEILING, np.maximum(after, lowest), np.nan)
-
-
-def trajectories(model: Model, values: Mapping[str, Array], grid: Array, **accuracy: Any) -> Array:
-    """The model's memory by member and time, without noise. For a map, `grid` is every generation."""
-    if isinstance(model, Staged):
-        return model.paths(values, grid, rough=accuracy.get("tolerance", 0) > 1e-6)
-    if needs_care(model.parsed) and len(grid) > 1:
-        return one_by_one(model.parsed, values, _begun(model, values, 1)[:, 0], grid, **accuracy)
-    if not model.discrete and len(grid) > 1:
-        return integrate_stack(model.parsed, values, grid, **accuracy)
-    path = _begun(model, values, len(grid))
-    for t in range(len(grid) - 1):
-        path[:, t + 1 : t + 2] = _generation(model, values, grid[t : t + 1], path[:, t : t + 1])
-    return path
 
 
 def observe(
@@ -165,7 +150,7 @@ def observe(
 
 
 def read_record(
-    model: Model, times: ArrayLike, observed: Mapping[str, ArrayLike]
+    model: Model, times: ArrayLike, observed: Mapping[str, ArrayLike], drivers: Mapping[str, ArrayLike]
 ) -> tuple[Record, Array, float]:
     """The checked record, the times as given, and the first time with a count."""
     if not isinstance(model, Model):
@@ -206,4 +191,7 @@ def read_record(
         )
     if isinstance(model, Staged):
         model.check_span(elapsed.max())
-    return Record(model, elapsed, formulas, table), times, first
+    forcing = read_drivers(model, times, first, drivers)
+    for name in forcing.keys() & set().union(*map(variables, formulas)):
+        raise InputError(f"{name} drives the model, so it cannot be part of what was counted.")
+    return Record(model, elapsed, formulas, table, forcing), times, first

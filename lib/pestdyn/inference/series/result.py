@@ -1,7 +1,7 @@
 """A model that has been fitted to a time series: its curves, bootstrap and summary."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from pestdyn.display import text_table
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.dynamics.model import Model
 from pestdyn.dynamics.solving.stages import StageModel
+from pestdyn.errors import InputError
 from pestdyn.inference.estimates import (
     Bootstrap,
     Fit,
@@ -26,8 +27,6 @@ from pestdyn.inference.optimiser import Minima, Optimum, minimise
 from pestdyn.inference.series.records import (
     MAX_TIMES,
     observation_formula,
-    observe,
-    trajectories,
 )
 from pestdyn.inference.series.squares import NUMBERS_AT_ONCE, Squares
 from pestdyn.language import tr, translatable
@@ -58,9 +57,11 @@ class SeriesFit(Fit):
     residuals: dict[str, Array]
     goodness: dict[str, dict[str, float]]
     notes: list[str]
+    weights: dict[str, float]
     _first: float
     _squares: Squares
     _best: Optimum
+    _widening: Array
 
     def _curves(self, free: Mapping[str, Array], times: ArrayLike, name: str | None = None) -> Array:
         model, given = self._squares.record.model, numbers("The times", np.atleast_1d(times))
@@ -71,10 +72,15 @@ class SeriesFit(Fit):
             refuse(elapsed > MAX_TIMES, f"The curve has a limit of {MAX_TIMES:,} generations", given)
             elapsed = np.round(elapsed)
         formula = observation_formula(model, name or next(iter(self.observed)))
-        grid = np.arange(elapsed.max() + 1) if model.discrete else np.unique(np.append(0, elapsed))
-        values = self._squares.settings(free)
-        curves = observe(model, (formula,), values, grid, trajectories(model, values, grid))
-        return curves[:, np.searchsorted(grid, elapsed), 0]
+        record = replace(
+            self._squares.record, times=elapsed, formulas=(formula,), counts=np.full((len(given), 1), np.nan)
+        )
+        for driver, each in record.drivers.items():
+            last = max(each.times[-1] + model.discrete, self._squares.record.times.max())
+            refuse(
+                elapsed > last, f"The curve needs {driver}, and so ends at time {last + self._first:g}", given
+            )
+        return record.predict(self._squares.settings(free), one_step=False)[..., 0]
 
     def curve(self, times: ArrayLike, name: str | None = None) -> Array:
         """The fitted model's trajectory at these times: for the first series, or any state or formula `name`."""
@@ -83,6 +89,8 @@ class SeriesFit(Fit):
     def bootstrap(self, resamples: int = 999, *, seed: int = 0) -> Bootstrap:
         """Refit to the fitted values plus residuals drawn with replacement, each series from its own."""
         squares, best = self._squares, self._best.point
+        if np.isnan(list(self.intervals.values())).all():
+            raise InputError(f"This fit has no intervals, so it has no bootstrap. {self.warnings[0]}")
         fitted, series = squares.fitted(best[None])[0], np.nonzero(squares.used)[1]
         misses = squares.targets - fitted
 
@@ -113,6 +121,7 @@ class SeriesFit(Fit):
             resamples=resamples,
             seed=seed,
             curves=self._curves,
+            stretch=float(np.sqrt(self._widening.max())),
         )
 
     def summary(self) -> str:
@@ -126,6 +135,7 @@ class SeriesFit(Fit):
             "adjusted_r_squared": tr("adjusted R²"),
             "mean_square_error": tr("mean square error"),
             "durbin_watson": "Durbin–Watson",
+            "skill": tr("skill"),
         }
         rows = [
             [name, whole(found["n"]), *(shown(found[key]) for key in measures)]
@@ -134,21 +144,31 @@ class SeriesFit(Fit):
         lines = [
             f"{tr(model.title) or model.name} ({model.name}), {tr(METHODS[self.method])}",
             tr(SCALES[self.scale], n=whole(self.n)),
+            *self.notes,
             "",
-            self._table(self.parameters | self.start, meanings),
+            self._table(
+                {
+                    name: x
+                    for name, x in (self.parameters | self.start).items()
+                    if name not in self._squares.record.drivers
+                },
+                meanings,
+            ),
             "",
             text_table([tr("series"), tr("values"), *measures.values()], rows),
+            tr("Skill is 1 for a perfect forecast, and 0 for one no better than “the same as last time”."),
             "",
             tr(
                 "Log-likelihood {log_likelihood:.2f}, AICc {aicc}",
                 log_likelihood=self.log_likelihood,
                 aicc=shown(self.aicc, 5),
             ),
-            *self.notes,
         ]
         return with_warnings(lines, self.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The fit, ready for JSON."""
-        own = {name: getattr(self, name) for name in ("start", "method", "scale", "goodness", "notes")}
+        own = {
+            name: getattr(self, name) for name in ("start", "method", "scale", "goodness", "notes", "weights")
+        }
         return plain({"model": self.model.name, **self._shared(), **own})

@@ -65,6 +65,7 @@ class Squares:
     one_step: bool
     scale: str
     offsets: Array
+    weights: Array
     tolerance: float = 1e-8
     max_steps: int = 4000
 
@@ -77,17 +78,22 @@ class Squares:
     def used(self) -> Any:
         """Which counts have a residual."""
         predictable = self.record.places >= (self.record.history if self.one_step else 0)
+        predictable &= self.record.is_driven[self.record.places]
         return ~np.isnan(self.record.counts) & predictable[:, None]
 
     @cached_property
     def targets(self) -> Array:
-        return self.scaled(self.record.counts)[self.used]
+        return (self.scaled(self.record.counts) * self.weights)[self.used]
 
     @cached_property
     def _floor(self) -> float:
         """Keeps the logarithm of a perfect fit finite, and the solver's own error out of it."""
         size = len(self.targets) if self.scale == "log" else self.targets @ self.targets
         return float(size * (10 * self.tolerance) ** 2) + 1e-300
+
+    def is_exact(self, misses: Array) -> bool:
+        """Whether some residuals are no more than the solver's error."""
+        return not misses @ misses > 1e4 * self._floor
 
     def settings(self, free: Mapping[str, Array]) -> dict[str, Array]:
         """An array for every parameter and start, given those for the free ones."""
@@ -105,18 +111,22 @@ class Squares:
         batch = max(1, NUMBERS_AT_ONCE // max(self.record.counts.size, self.record.known.size))
         parts = [self.predict(points[first : first + batch]) for first in range(0, len(points), batch)]
         # The smallest float keeps a population that died out from having an infinite logarithm.
-        return self.scaled(np.concatenate(parts) + 5e-324)[:, self.used]
+        return (self.scaled(np.concatenate(parts) + 5e-324) * self.weights)[:, self.used]
+
+    def linearised(self, points: Array) -> tuple[Array, Array]:
+        """`fitted`, and its slopes by point, coordinate and target."""
+        steps, size = np.where(points + STEP > self.space.upper, -STEP, STEP), points.shape[1]
+        around = points[:, None] + np.eye(size + 1, size, -1) * steps[:, None]
+        fitted = self.fitted(around.reshape(-1, size)).reshape(len(points), size + 1, -1)
+        with np.errstate(all="ignore"):
+            return fitted[:, 0], (fitted[:, 1:] - fitted[:, :1]) / steps[:, :, None]
 
     def surface(
         self, points: Array, _: Any = None, *, targets: Array | None = None
     ) -> tuple[Array, Array, Array]:
         """Values, gradients and Gauss–Newton Hessians."""
-        steps = np.where(points + STEP > self.space.upper, -STEP, STEP)
-        size, n = points.shape[1], len(self.targets)
-        around = points[:, None] + np.eye(size + 1, size, -1) * steps[:, None]
-        fitted = self.fitted(around.reshape(-1, size)).reshape(len(points), size + 1, n)
-        misses = fitted[:, 0] - (self.targets if targets is None else targets)
-        slopes = (fitted[:, 1:] - fitted[:, :1]) / steps[:, :, None]
+        (fitted, slopes), n = self.linearised(points), len(self.targets)
+        misses = fitted - (self.targets if targets is None else targets)
         squares = (misses**2).sum(axis=1) + self._floor
         gradient = np.einsum("mkn,mn->mk", slopes, misses) * (n / squares)[:, None]
         return (
@@ -158,7 +168,7 @@ class Squares:
         )
 
     def solves(self, points: Array) -> bool:
-        return bool(np.isfinite(self.predict(points)).all())
+        return bool(np.isfinite(self.predict(points)[:, self.used]).all())
 
     def is_usable(self) -> bool:
         return len(self.record.grid) > 1 and len(self.targets) > len(self.space.axes)

@@ -54,7 +54,7 @@ def _size_notice() -> str:
 
 
 class Form:
-    """`file`, `path`, `inputs` and `button` are what a reader works; `preview`, `report`, `image` and `links` what they see."""
+    """A reader works `file`, `path`, `inputs` and `button`, and sees `preview`, `report`, `image` and `links`."""
 
     def __init__(self) -> None:
         self.table: Table | None = None

@@ -175,15 +175,16 @@ def _cause_panel(table: LifeTable) -> Panel:
     k = table.by_cause()["k"].replace(np.inf, np.nan).fillna(0)
     names = {-float(place): _short(": ".join(step), 26) for place, step in enumerate(k.index)}
     marks = [
-        line(
+        band(
             [0, value],
-            [-place, -place],
+            [-place - 0.3] * 2,
+            [-place + 0.3] * 2,
             colour=_colour(table.stages.index(step[0])),
-            width=min(12, 110 / len(k)),
+            opacity=0.85,
         )
         for place, (step, value) in enumerate(k.items())
     ]
-    return Panel(_axis(tr("k-value"), k, zero=True), Axis("", 0.4 - len(k), 0.9, ticks=names), marks)
+    return Panel(_axis(tr("k-value"), k, zero=True), Axis("", 0.4 - len(k), 1.1, ticks=names), marks)
 
 
 def life_table_panels(table: LifeTable, factors: KeyFactors | None, *, by_cause: bool) -> list[Panel]:

@@ -58,7 +58,7 @@ def sorting_columns(table: Table, keys: Iterable[Hashable], used: Iterable[str |
     )
     sample, every = table.take(rows), list(keys)
     taken, own = {table.column(name) for name in used if name}, [every[row] for row in rows]
-    found = []
+    found, analysed = [], [sample.text(column) for column in taken]
     for column in (column for column in table.columns if column not in taken):
         cells = carried_down(sample.cells(column)) or sample.cells(column)
         labels = [fold(as_text(cell)) for cell in cells]
@@ -67,15 +67,24 @@ def sorting_columns(table: Table, keys: Iterable[Hashable], used: Iterable[str |
             continue
         is_calendar = part_named(column) and len(set(zip(own, labels, strict=True))) == len(set(own))
         are_figures = all(map(is_figure, written))
-        if not is_calendar and _sorts_rows(labels, own, are_figures=are_figures):
+        is_relabelled = any(
+            len(set(zip(x, labels, strict=True))) == len(set(x)) == len(set(labels)) for x in analysed
+        )
+        if not (is_calendar or is_relabelled) and _sorts_rows(labels, own, are_figures=are_figures):
             found += [] if are_figures and _follows_from(sample, column, taken) else [column]
     return found
 
 
 def pooling_notes(table: Table, keys: Iterable[Hashable], used: Iterable[str | None]) -> list[str]:
     """A warning if rows are taken together though some column tells them apart."""
-    if not (columns := sorting_columns(table, keys, used)):
+    if not (columns := sorting_columns(table, keys := list(keys), used)):
         return []
+    if len(set(keys)) in (1, len(keys)):
+        warning = tr(
+            "Warning: rows that differ in {column} were taken together. To part them, set 'group' or 'where'.",
+            column=", ".join(columns[:4]),
+        )
+        return [warning]
     warning = tr(
         "Warning: rows that differ in {column} were taken as replicates. "
         "If they are separate series, set 'group' or 'where'.",

@@ -98,21 +98,27 @@ def _holds_times(table: Table, column: str) -> bool:
     )
 
 
-def _stacked(table: Table, stacks: dict[str, list[str]], heading: str, headings: Sequence[Cell]) -> Table:
-    """A row for each row and place in the stacks, which hold equally many columns."""
+def _stacked(
+    table: Table,
+    stacks: dict[str, list[str]],
+    heading: str,
+    headings: Sequence[Cell],
+    shown: Sequence[str] = (),
+) -> Table:
+    """A row for each row and place in the stacks, which hold equally many columns, called `shown` in the file."""
     size, gone = len(headings), {column for columns in stacks.values() for column in columns}
     check_size("cells", len(table) * size * (len(table.columns) - len(gone) + len(stacks) + 1), MAX_CELLS)
     columns = {
         name: [cell for row in zip(*map(table.cells, parts), strict=True) for cell in row]
         for name, parts in stacks.items()
     }
-    first = next(iter(stacks.values()))
+    first = shown or next(iter(stacks.values()))
     note = tr("Each cell from {first} to {last} is read as a row of its own.", first=first[0], last=first[-1])
     longer = table.with_columns({}, without=gone | {c for c in table.columns if names_a_summary(c)})
     return longer.take(np.repeat(range(len(table)), size)).with_columns(
         {heading: [*headings] * len(table), **columns},
         note,
-        origins={name: parts * len(table) for name, parts in stacks.items()},
+        origins={name: [*(shown or parts)] * len(table) for name, parts in stacks.items()},
     )
 
 
@@ -158,7 +164,7 @@ def _turned(table: Table, across: str, missing: list[str], columns: list[str]) -
         for new, old in zip(stacks[name], columns, strict=True)
     }
     table = table.take(rows[0]).with_columns(beside, note, without=[*columns, column])
-    return _stacked(table, stacks, across, headings)
+    return _stacked(table, stacks, across, headings, columns)
 
 
 def long_form(table: Table, across: str | None, keys: Sequence[str], values: Sequence[str]) -> Table:

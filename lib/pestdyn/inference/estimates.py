@@ -83,6 +83,8 @@ def shown_range(low: float, high: float) -> str:
     """An interval for a summary."""
     if math.isnan(low) and math.isnan(high):
         return "-"
+    if low == -math.inf and high == math.inf:
+        return tr("no limit")
     return tr("{low} to {high}", low=shown(low), high=shown(high))
 
 

@@ -29,7 +29,10 @@ PUBLIC = [
     "pestdyn",
     *(f"pestdyn.{name}" for name in ("analyses", "course", "data", "forest", "site", "tables")),
     *(f"pestdyn.figures{name}" for name in ("", ".insects", ".kit", ".maps")),
-    *(f"pestdyn.inference.{name}" for name in ("density", "goodness", "life_tables", "responses", "series")),
+    *(
+        f"pestdyn.inference.{name}"
+        for name in ("density", "development", "goodness", "life_tables", "responses", "series")
+    ),
     *(f"pestdyn.models{name}" for name in ("", ".responses", ".space", ".staged")),
 ]
 # Public calls return these, so their members are promised although their names are not.

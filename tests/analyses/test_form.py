@@ -127,4 +127,37 @@ def test_a_notebook_gets_the_form_and_the_site_gets_directions(monkeypatch, tmp_
 
 def test_the_links_hold_every_example(tmp_path):
     copies = {path.name: path.read_bytes() for path in analyses.copy_examples(tmp_path)}
-    assert len(copies) == 7 and linked(analyses.downloads()._repr_html_()) == copies
+    assert len(copies) == 14 and linked(analyses.downloads()._repr_html_()) == copies
+
+
+@pytest.mark.parametrize(
+    ("name", "choices", "expected"),
+    [
+        ("arena-means.csv", {"response": "rogers2"}, "hinder each other"),
+        ("causes-of-death.csv", {"task": "life-table"}, "egg parasitoid"),
+        ("development-times.csv", {"task": "development", "up_to": "24,5"}, "at 4 temperatures"),
+        (
+            "spring-weather.csv",
+            {"task": "degree-days", "base": "10", "targets": "200"},
+            "reached on 2024-05-12",
+        ),
+        (
+            "rearing-sheet.csv",
+            {"task": "fertility", "age": "time", "offspring": "count", "development": "development"},
+            "over 40 insects",
+        ),
+    ],
+)
+def test_every_analysis_is_in_the_form(form, name, choices, expected):
+    form.path.value = str(analyses.example(name))
+    assert expected in analyse(form, **choices).summary() and "plot.png" in linked(form.links.value)
+
+
+def test_your_own_equations_take_a_driver(form):
+    send(form, "rainy-years.csv")
+    form.inputs["equations"].value = "T[t+1] = T*exp(c*rain - b*T)"
+    form.states["T"].value = "thrips"
+    found = analyse(form, task="series", time="year", method="one-step", scale="log")
+    assert found.result.parameters == approx({"c": 0.6, "b": 0.004}, rel=0.1)
+    form.inputs["equations"].value = "T[t+1] = ("
+    assert 'role="alert"' in form.report.value

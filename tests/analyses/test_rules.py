@@ -272,7 +272,7 @@ def test_totals_and_means_are_not_trials(rows):
 )
 def test_a_trial_that_only_sounds_like_a_total_is_kept(labels):
     found = fed([*ALL, *((label, 16, 7) for label in labels)], "predator,offered,eaten")
-    assert (found.result.n, found.notes) == (12, ())
+    assert found.result.n == 12 and not said(found, "Left out")
 
 
 def test_a_treatment_just_above_a_total_is_kept():
@@ -287,7 +287,8 @@ def test_a_subtotal_that_does_not_add_up_gets_a_warning():
 
 def test_a_treatment_whose_rows_happen_to_add_up_is_kept():
     rows = [(light, *trial) for trial in TRIALS for light in ("daylight", "total darkness")]
-    assert fed(rows, "light,offered,eaten").notes == ()
+    found = fed(rows, "light,offered,eaten")
+    assert found.result.n == len(rows) and said(found, "trials that differ in light were pooled")
 
 
 def test_a_second_block_named_like_a_statistic_is_kept():

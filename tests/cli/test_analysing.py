@@ -108,7 +108,7 @@ class TestExamples:
         assert (status, out, err.count("\n")) == (2, "", 1) and cause in err
 
     def test_examples_never_overwrite(self, run, tmp_path):
-        assert len(run("examples mine")[1].splitlines()) == 7
+        assert len(run("examples mine")[1].splitlines()) == 14
         (tmp_path / "mine" / "template-counts.csv").write_text("my work")
         assert run("examples mine")[:2] == (0, "")
         assert (tmp_path / "mine" / "template-counts.csv").read_text() == "my work"
@@ -201,7 +201,7 @@ class TestPublicData:
 
     def test_traps_with_a_mark_semicolons_and_blanks(self, run, result):
         name = "as-saved/bactrocera_traps_semicolon_bom.csv"
-        command = f"density {name} --time day --count ad_male --simulations 99"
+        command = f"density {name} --time day --count ad_male --add 0.5 --simulations 99"
         assert "'step'" in run(command)[2]
         found, caught = result(command + " --step 7"), pd.read_csv(name, sep=";").dropna()
         weekly = caught.set_index(((caught.Day - caught.Day.min()) / 7).round().astype(int)).Ad_male
@@ -227,7 +227,7 @@ class TestPublicData:
         )
         assert "--sheet" in run(command)[2]
         for sheet in ("cardinal 15 mar 05", "cardinal 21 mar 05"):
-            adults = pd.read_excel(name, sheet, header=1)["num adults"]
+            adults = pd.read_excel(name, sheet, header=1, engine="openpyxl")["num adults"]
             fit = result(f"{command} --sheet '{sheet}'")
             assert (fit["n"], fit["start"]["N"]) == (len(adults), approx(adults.mean(), rel=1e-4))
         assert "'leaf num (G)' or 'leaf num (H)'" in run(f"density {name} --time date --count 'leaf num'")[2]

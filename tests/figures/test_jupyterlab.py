@@ -51,3 +51,26 @@ def test_a_figure_answers_and_is_saved_as_it_was_left(start_lab, tmp_path):
         text, resources = exporter().from_notebook_node(saved)
         assert base64.b64encode(expected).decode() in text or expected in resources["outputs"].values()
         assert rich.words in text
+
+
+def test_the_form_says_when_a_file_is_too_large_to_send(start_lab, tmp_path):
+    notebook = nbformat.v4.new_notebook(
+        cells=[nbformat.v4.new_code_cell("import pestdyn\npestdyn.analyses.upload()")]
+    )
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, tmp_path / "form.ipynb")
+    (tmp_path / "large.csv").write_text("site,count\n" + f"{'a' * 100},1\n" * 110_000, "utf-8")
+    (tmp_path / "small.csv").write_text("site,count\na,1\nb,2\n", "utf-8")
+    lab = start_lab(tmp_path)
+    lab.open("form.ipynb")
+    lab.command("runmenu:run-all")
+    alarm = lab.tab.get_by_text("That file is over 10 MB")
+    for name in ("large.csv", "small.csv"):
+        with lab.tab.expect_file_chooser() as asked:
+            lab.tab.get_by_role("button", name="Choose a file").click()
+        asked.value.set_files(tmp_path / name)
+        expect(alarm).to_be_visible(visible=name == "large.csv")
+    expect(lab.tab.get_by_text("small.csv: 2 rows")).to_be_visible(timeout=60_000)
+    lab.tab.get_by_label("Or a file beside the notebook").fill("large.csv")
+    lab.tab.keyboard.press("Enter")
+    expect(lab.tab.get_by_text("large.csv: 110000 rows")).to_be_visible(timeout=60_000)

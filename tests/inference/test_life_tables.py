@@ -79,7 +79,7 @@ def test_a_slope_that_cannot_be_estimated_is_null_in_json():
     [
         (life_table, [5], {}, "at least 2 stages"),
         (life_table, "100 50", {}, "must be a list"),
-        (life_table, {"eggs": 5, "adults": 0}, {}, "'adults' is 0"),
+        (life_table, {"eggs": 5, "pupae": 0, "adults": 1}, {}, "'pupae' is 0"),
         (life_table, [5, -1], {}, "cannot be negative"),
         (life_table, [5, "few"], {}, "not 'few'"),
         (life_table, [np.inf, 1], {}, "finite"),

@@ -73,7 +73,8 @@ def test_each_model_recovers_the_values_behind_its_own_curve(model):
 
 @pytest.mark.parametrize("likelihood", ["binomial", "beta-binomial", "poisson"])
 def test_the_maximum_and_its_profile_agree_with_scipy(likelihood):
-    eaten = simulated(rho=0.1)
+    is_beta = likelihood == "beta-binomial"
+    eaten, rise = simulated(seed=1, rho=0.1 * is_beta), stats.f.ppf(0.95, 1, 45 if is_beta else 1e9)
 
     def minus_log_likelihood(a, h, rho=None):
         risk = a / (1 + a * h * OFFERED)
@@ -92,7 +93,7 @@ def test_the_maximum_and_its_profile_agree_with_scipy(likelihood):
     assert -fit.log_likelihood == pytest.approx(lowest(minus_log_likelihood, [a, *others]), abs=1e-6)
     for end in fit.intervals["a"]:
         profile = lowest(lambda *rest, end=end: minus_log_likelihood(end, *rest), others)
-        assert 2 * (profile + fit.log_likelihood) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.02)
+        assert 2 * (profile + fit.log_likelihood) == pytest.approx(rise, abs=0.02)
 
 
 def test_type_one_has_the_binomial_closed_form():

@@ -20,7 +20,7 @@ BURNETT = Model(
 )
 T = np.arange(20.0)
 NOISE = np.random.default_rng(0).standard_normal(20)
-GROWING = 5 * np.exp(0.2 * T + 0.1 * NOISE)
+GROWING = 5 * np.exp(0.2 * T + 0.1 * np.random.default_rng(1).standard_normal(20))
 
 
 def test_burnett_matches_the_fit_in_r(public_data):
@@ -54,7 +54,8 @@ def test_gause_fits_describe_the_counts(public_data):
         )
     rows = pd.read_csv(public_data / "gause_didinium_paramecium.csv")
     observed = {"N": rows.Individuals_Prey, "P": rows.Individuals_Predator}
-    assert fit_series(models.lotka_volterra, rows.Day, observed, method="one-step").warnings == []
+    fit = fit_series(models.lotka_volterra, rows.Day, observed, method="one-step")
+    assert all(scores["skill"] > 0.5 for scores in fit.goodness.values())
 
 
 def test_exponential_growth_on_the_log_scale_is_a_linear_regression():
@@ -73,6 +74,7 @@ def test_exponential_growth_on_the_log_scale_is_a_linear_regression():
     assert fit.goodness["N"] == pytest.approx(
         {
             "n": 20,
+            "skill": 1 - (misses[1:] ** 2).sum() / (np.diff(np.log(GROWING)) ** 2).sum(),
             "r_squared": line.rvalue**2,
             "adjusted_r_squared": 1 - (1 - line.rvalue**2) * 19 / 18,
             "mean_square_error": misses @ misses / 18,

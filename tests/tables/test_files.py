@@ -82,9 +82,9 @@ def test_rows_keep_their_numbers_and_every_other_row_is_named():
 
 
 def test_an_assumed_encoding_is_noted_and_can_be_overruled():
-    content = "site,n\nРека,1\n".encode("cp1251")
+    content = "site,n\nRío,1\n".encode("cp1252")
     assert "Windows-1252" in read_table(content).notes[0]
-    assert read_table(content, encoding="cp1251").text("site") == ["Река"]
+    assert read_table(content, encoding="cp1251").text("site") == ["Rнo"]
 
 
 LONG_NAME = "Polilla de los Brotes de los Pinos del Sur"
@@ -144,10 +144,10 @@ def test_a_sheet_is_found_by_its_columns_or_asked_for():
     [
         (b"", {}, "empty"),
         (b"day,count\n", {}, "no data below the header"),
-        (b"1,5\n2,7\n", {}, "no header"),
+        (b"<html><table><tr><td>1", {}, "web page"),
         (b"day,count\n1,5\n2,7,5\n3,9\n", {}, "Row 3 has 3 cells"),
         (b'day,site\n1,"north\n2,south\n3,east\n', {}, "Row 2 has a quotation mark"),
-        (b"\xd0\xcf\x11\xe0 and so on", {}, r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0 and so on", {}, "damaged, has a password"),
         (bytes(range(1, 256)), {}, "neither text"),
         (workbook(counts=ROWS)[:300], {}, "damaged"),
         (CLEAN.encode(), {"sheet": "a"}, "no sheets"),

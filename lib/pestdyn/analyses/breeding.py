@@ -24,6 +24,7 @@ from pestdyn.errors import InputError, finite_number
 from pestdyn.inference import life_tables
 from pestdyn.language import tr
 from pestdyn.tables import Table
+from pestdyn.tables.cells import fold
 from pestdyn.tables.wording import rows_named
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 
 def _schedule(
-    table: Table, ages: Array, survival: str, offspring: str, share: float
+    table: Table, ages: Array, survival: str, offspring: str, share: float, are_totals: bool
 ) -> tuple[Table, life_tables.Fertility]:
     births, alive = abundances(table, offspring, None), abundances(table, survival, None)
     refuse(table, survival, np.isnan(alive) & (births > 0), "is missing at an age that has offspring.")
@@ -53,6 +54,17 @@ def _schedule(
     ).any():
         rows = rows_named([table.rows[index] for index in np.flatnonzero(gaps)])
         notes.append(tr("Warning: blanks among the offspring were taken as none: {rows}.", rows=rows))
+    if are_totals:
+        refuse(table, offspring, (alive == 0) & (births > 0), "is offspring when none are alive.")
+        births = births / np.where(alive > 0, alive, 1)
+    elif (alive.max() > 1 and not (np.nan_to_num(births) % 1).any()) or "total" in fold(
+        table.column(offspring)
+    ):
+        notes.append(
+            tr(
+                "Warning: the offspring were taken as each survivor's. If they are the cohort's, set 'totals'."
+            )
+        )
     if (first := alive[order[0]]) > 1:
         # Under 100 at a later age, a column that says so holds percentages.
         is_percent = first <= 100 and any(
@@ -80,6 +92,26 @@ def _schedule(
     return noted(table, *notes), life_tables.fertility(ages, alive, share * np.nan_to_num(births))
 
 
+def _doubts_of_sheet(table: Table, names: list[str], ages: Array, births: Array, share: float) -> list[str]:
+    records = pd.DataFrame({"name": names, "age": ages, "born": births, "row": table.rows}).sort_values("age")
+    own, warnings = records.groupby("name")["born"], []
+    if (gaps := records["born"].isna() & own.ffill().notna() & own.bfill().notna()).any():
+        rows = rows_named(sorted(records["row"][gaps]))
+        warnings.append(tr("Warning: blanks among the offspring were taken as none: {rows}.", rows=rows))
+    if (own.diff() > 0).sum() > 2 * own.ngroups and not (own.diff() < 0).any():
+        warnings.append(
+            tr(
+                "Warning: no insect's offspring ever fall. If they are running totals, give each day's instead."
+            )
+        )
+    sexes = [set(map(fold, table.labels(x))) for x in table.columns if fold(x).startswith("sex")]
+    if share < 1 and any(found & {"m", "male", "macho", "♂"} for found in sexes):
+        warnings.append(
+            tr("Warning: the cohort has males, so 'daughters' allows for the sexes a second time.")
+        )
+    return warnings
+
+
 def _sheet(
     table: Table,
     ages: Array,
@@ -93,7 +125,12 @@ def _sheet(
         table.labels(individual) if individual else list(map(str, table.rows)),
         abundances(table, offspring, None),
     )
-    refuse(table, offspring, np.isnan(ages) & (births > 0), "is offspring at an age that is missing.")
+    refuse(
+        table,
+        offspring,
+        np.isnan(ages) & (births > 0),
+        "is offspring, but their age or the time of development is missing.",
+    )
     if individual is None and len(set(table.rows)) == len(table):
         if len(set(table.text(age))) == len(table):
             raise InputError(
@@ -121,6 +158,7 @@ def _sheet(
             mothers=mothers,
         )
     ]
+    notes += _doubts_of_sheet(table, names, ages, births, share)
     if options["cohort"] is None and mothers == n:
         notes.append(
             tr(
@@ -146,6 +184,7 @@ def fertility(
     development: float | str | None = None,
     cohort: int | None = None,
     daughters: float = 1.0,
+    totals: bool = False,
     bootstrap: int = 1999,
     seed: int = 0,
     level: float = 0.95,
@@ -158,6 +197,7 @@ def fertility(
     A sheet has a row for each `individual` and age, or a row for each insect with the ages across the top.
     `development`, a number or a column, is added to ages that count from the adult's emergence. `cohort` is the
     number of eggs at the start, if some have no row. The offspring are multiplied by the share of `daughters`.
+    With `totals`, a schedule's offspring are those of all its survivors, and `survival` is their number.
     """
     if not 0 < finite_number("The share of daughters", daughters) <= 1:
         raise InputError(f"The share of daughters must be above 0 and at most 1, not {daughters:g}.")
@@ -168,6 +208,9 @@ def fertility(
     before = development if isinstance(development, str) else None
 
     def analyse(table: Table) -> tuple[Table, Findings]:
+        who = individual or (
+            tr("replicate column") if tr("replicate column") in table and not survival else None
+        )
         if table.holds_dates(age):
             raise InputError(
                 f"{table.place(0, age)} holds a date. Give each age as a number, counted from the egg."
@@ -177,9 +220,17 @@ def fertility(
         )
         ages = abundances(table, age, None)
         if development is not None:
-            ages = ages + (
+            waits = (
                 abundances(table, before, None) if before else finite_number("The development", development)
             )
+            if before and who:
+                waits = (
+                    pd.Series(waits)
+                    .groupby(table.labels(who))
+                    .transform("first")
+                    .where(np.isnan(waits), waits)
+                )
+            ages = ages + np.asarray(waits)
         if daughters < 1:
             table = noted(
                 table, tr("The offspring were multiplied by {share:g}, to count daughters.", share=daughters)
@@ -194,10 +245,11 @@ def fertility(
                 tr("The cohort and its offspring are taken to be both of females, or both of either sex."),
             )
         if survival:
-            table, result = _schedule(table, ages, survival, offspring, daughters)
+            table, result = _schedule(table, ages, survival, offspring, daughters, totals)
+            table = noted(table, *pooling_notes(table, range(len(table)), [age, offspring, survival, before]))
         else:
             options = {"cohort": cohort, "resamples": bootstrap, "seed": seed, "level": level}
-            table, result = _sheet(table, ages, age, offspring, individual, daughters, options)
+            table, result = _sheet(table, ages, age, offspring, who, daughters, options)
             vital = [
                 name
                 for name in table.columns
@@ -212,7 +264,8 @@ def fertility(
                 ),
             )
         laying = result.ages[result.offspring > 0]
-        if development is None and laying.min() <= 2 and len(laying) > 5 and laying.max() > 10 * laying.min():
+        is_sudden = result.survival[result.offspring > 0][0] > 0.99 or laying.max() > 10 * laying.min()
+        if development is None and laying.min() <= 4 and len(laying) > 3 and is_sudden:
             table = noted(
                 table,
                 tr(

@@ -18,12 +18,13 @@ from pestdyn.tables.wording import quoted
 # Dates without a year are put in years below this, which no real date has.
 NO_YEAR = 100
 _PARTS = {
-    "year": re.compile(r"(year|yr|ano|anio|yyyy|y)s?$"),
-    "month": re.compile(r"(month|mon|mes|mo|mm|m)s?$"),
-    "week": re.compile(r"(iso)?(week|wk|semana|sem)"),
+    "year": re.compile(r"(year|yr|ano|anio|jahr|annee|год|yyyy|y)s?$"),
+    "month": re.compile(r"(month|mon|mes|monat|mois|месяц|mo|mm|m)s?$"),
+    "week": re.compile(r"(iso)?(week|wk|semana|sem|woche)"),
     "ordinal": re.compile(r"doy|julian|dayofyear|yday|diajuliano|diadelano"),
-    "day": re.compile(r"(day|dia|dy|dd|d|date|fecha)s?$"),
+    "day": re.compile(r"(day|dia|tag|jour|день|dy|dd|d|date|fecha)s?$"),
 }
+_PLANS = (("year", "month", "day"), ("year", "month"), ("year", "ordinal"), ("year", "week"))
 _SIX_DIGITS = ("%Y%m", "%y%m%d", "%d%m%y", "%m%d%y")
 
 
@@ -35,11 +36,13 @@ def part_named(column: str) -> str | None:
 def date_columns(table: Table) -> list[str]:
     """The columns that would make a date together, if there are any."""
     found = {part_named(column): column for column in reversed(table.columns)}
-    plans = (("year", "month", "day"), ("year", "month"), ("year", "ordinal"), ("year", "week"))
-    return next(([found[part] for part in plan] for plan in plans if found.keys() >= set(plan)), [])
+    return next(([found[part] for part in plan] for plan in _PLANS if found.keys() >= set(plan)), [])
 
 
 def _put_together(parts: dict[str, str]) -> Cell:
+    if "year" not in parts:
+        month = parts["month"]
+        return f"{int(parts['day'])} {dates.ROMAN[range(1, 13).index(int(month))] if month.isdigit() else month}."
     year, day = int(parts["year"]), parts.get("day", "")
     if "month" in parts:
         month = parts["month"]
@@ -54,10 +57,15 @@ def _put_together(parts: dict[str, str]) -> Cell:
 
 def _joined(table: Table, name: str, columns: list[str], keep: Collection[str]) -> Table:
     table, parts = filled_down(table, columns), [part_named(column) or "" for column in columns]
-    if "year" not in parts or "" in parts or len(set(parts)) < len(parts):
-        parts = ["year", "day" if parts[-1] == "day" and len(parts) == 2 else "month", "day"][: len(parts)]
-    if len(columns) > 3:
-        raise InputError("A date is made from at most three columns: the year, the month and the day.")
+    if "1" in table and len(columns) in (2, 3):
+        parts = ["year", "month", "day"][: len(columns)]
+    if len(set(parts)) < len(parts) or set(parts) not in map(
+        set, (*_PLANS, ("year", "day"), ("month", "day"))
+    ):
+        raise InputError(
+            f"No date can be made from {', '.join(map(quoted, columns))}. Call the columns year, month, week or day. "
+            "Broods or generations need one column that numbers them from first to last."
+        )
     cells: list[Cell] = []
     for row, texts in zip(table.rows, zip(*map(table.text, columns), strict=True), strict=True):
         try:
@@ -71,7 +79,7 @@ def _joined(table: Table, name: str, columns: list[str], keep: Collection[str]) 
 
 
 def _six_digits(table: Table, column: str, texts: list[str]) -> dict[str, datetime]:
-    """Times such as 193204 or 240506, if one way to read them all keeps them best in order."""
+    """Times such as 193204, 240506 or the week 202418, if one way to read them all keeps them best in order."""
     ways = {}
     for form in _SIX_DIGITS if all(re.fullmatch(r"\d{6}", text) for text in texts) else ():
         with suppress(ValueError):
@@ -81,6 +89,12 @@ def _six_digits(table: Table, column: str, texts: list[str]) -> dict[str, dateti
                     sum(later < earlier for earlier, later in pairwise(read)),
                     np.ptp(np.array(read)),
                 )
+    are_weeks = all(re.fullmatch(r"(19|20)\d\d(?!00)([0-4]\d|5[0-3])", text) for text in texts)
+    if are_weeks and (not ways or re.search("week|wk|sem|woche", fold(column))):
+        return {
+            text: datetime.fromisocalendar(int(text[:4]), 1, 1) + timedelta(weeks=int(text[4:]) - 1)
+            for text in texts
+        }
     best = [way for way, merit in ways.items() if merit[0] == min(ways.values())[0]]
     if len(best) > 1:
         raise InputError(
@@ -125,19 +139,48 @@ def _with_lost_zeros(cells: Sequence[Cell]) -> list[str]:
     return [text + "0" if is_padded and re.fullmatch(r"\d\d?\.[1-3]", text) else text for text in texts]
 
 
+def _numbered(table: Table, column: str, keep: Collection[str]) -> Table:
+    """Small whole numbers, which may be years of two digits, or days that begin again each month."""
+    values, part = table.numbers(column), part_named(column)
+    falls = np.flatnonzero(np.diff(values) < 0)
+    if part == "year" and np.nanmax(values) < NO_YEAR and len(falls):
+        years = values + np.where(values < 50, 2000, 1900)
+        if (np.diff(years) < 0).sum() < len(falls) and np.nanmax(years) - np.nanmin(years) < 70:
+            note = tr("The years in {column} run on into the next century.", column=column)
+            return table.with_columns(
+                {column: ["" if np.isnan(year) else year for year in years.tolist()]}, note
+            )
+    larger = [x for x in table.columns if part_named(x) in ("year", "month") and x not in (column, *keep)]
+    if (
+        part
+        and len(falls)
+        and (turning := [x for x in larger if table.cells(x)[falls[0]] != table.cells(x)[falls[0] + 1]])
+    ):
+        warning = tr(
+            "Warning: {column} begins again when {larger} changes. To make dates of them, give the time as "
+            "{larger},{column}.",
+            column=column,
+            larger=",".join(turning),
+        )
+        return table.with_columns({}, warning)
+    return table
+
+
 def dated(table: Table, name: str, keep: Collection[str]) -> Table:
     """The table with whole dates in its column of times, if that holds dates in any form.
 
     Columns that it is made from are dropped, unless they are among those to `keep`.
     """
     if columns := parts_of(table, name) or parts_of(table, name, "+"):
-        return _joined(table, name, columns, keep)
+        table = _joined(table, name, columns, keep)
     column = table.column(name)
     cells = table.cells(column)
     texts = _with_lost_zeros(cells)
     present = [text for text in dict.fromkeys(texts) if not is_missing(text)]
     if not present or any(isinstance(cell, datetime) for cell in cells[:25]):
         return table
+    if all(re.fullmatch(r"\d{1,3}", text) for text in present):
+        return _numbered(table, column, keep)
     is_disguised = dates.are_disguised(present)
     note = tr("The numbers in {column}, such as {text}, are read as dates.", column=column, text=present[0])
     if is_disguised and present[0].isdigit():

@@ -17,7 +17,6 @@ from pestdyn.analyses.selection import (
     labelled,
     noted,
     opened,
-    read,
     refuse,
     value_notes,
     without_missing,
@@ -36,6 +35,9 @@ from pestdyn.tables.wording import rows_named
 
 if TYPE_CHECKING:
     from pestdyn.figures.declaring.panels import Panel
+
+
+_CODES = (-99.9, -999, -999.9, -9999, 999.9)
 
 
 def _side_by_side(
@@ -141,15 +143,11 @@ def fit_series(
         )
     options: dict[str, Any] = {"method": method, "scale": scale, "free": free, "fixed": fixed, "level": level}
     keys, counted = [group, species], [count] if species else list(columns.values())
-    whole = opened(
-        read(data, [time, *keys, *counted, *(where or ())], reading),
-        keys,
-        counted,
-        where,
-        {},
-        across=time,
-        is_time=True,
-    )
+    optional = [
+        *(drivers.values() if isinstance(drivers, Mapping) else ()),
+        *(name.partition("_lag")[0] for name in chosen.parameters),
+    ]
+    whole = opened(data, keys, counted, where, reading, across=time, is_time=True, optional=optional)
     chosen, driving, cautions = driven_model(model, whole, drivers or {}, fixed, free)
     others = [column for column, _ in driving.values()]
 
@@ -159,6 +157,9 @@ def fit_series(
             # Rows without a count may hold a driver, so every row is put on one clock first.
             clock, pace = times_of(table, time, step, whole=chosen.discrete), None
             table = clock.table.with_columns({table.column(time): clock.values.tolist()})
+            for column in others:
+                problem = "looks like a code for a missing value. Leave it blank."
+                refuse(table, column, np.isin(table.numbers(column), _CODES), problem)
             forcing = {name: (clock.values + lag, table.numbers(x)) for name, (x, lag) in driving.items()}
         if species is None or count is None:
             times, observed = _side_by_side(table, time, columns, logged, pace, chosen.discrete, others)
@@ -225,6 +226,8 @@ def _one_count_each(times: Times, counts: Array) -> tuple[Array, Array, Array | 
             means[places] ** 2 + 1e-300
         )
         relative = max(excess.sum() / (len(counts) - len(distinct)), 0)
+        # A high count raises the mean that it is measured against.
+        relative /= max(1 - relative / tally.mean(), 0.5)
         variances = relative * means**2 / tally + (0 if variances is None else variances)
     return distinct, means, variances, notes
 

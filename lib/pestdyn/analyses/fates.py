@@ -15,14 +15,18 @@ from pestdyn.analyses.selection import abundances, noted, positions, refuse
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 from pestdyn.language import tr
-from pestdyn.tables import Table
-from pestdyn.tables.cells import fold, is_missing, is_word
+from pestdyn.tables import Table, dates
+from pestdyn.tables.cells import fold, is_figure, is_missing, is_word
 from pestdyn.tables.summaries import names_a_summary
 from pestdyn.tables.wording import listed, quoted, rows_named
 
 _CAUSE = re.compile(r"caus|factor|dxf|mortali|agent|fate|destino")
 _INSECT = re.compile(r"id$|ind|insect|specimen|ejemplar|sex")
-_DIED = re.compile(r"d(ied|ead)?|x|†|m|muert[oa]|murio|no?")
+_ONE_INSECT = re.compile(r"indiv|insect|specimen|ejemplar")
+_NO = re.compile(
+    r"0|†|d(ied|ead)?|m|m(uer|or)t[oae]?|murio|tot|n(o|ao|ein|on)?|f(alse|also|alsch)|нет|lost|fail(ed)?"
+)
+_YES = re.compile(r"[✓✔√]|ok|y(es)?|s(i|im)?|ja|oui|да|true|verdadero|wahr|alive|viv[oa]|lebend")
 # Published tables are rounded, so their deaths may miss the difference between stages by this share of a stage.
 _ROUNDING = 0.005
 
@@ -45,11 +49,22 @@ def _generations(table: Table, generation: str | None) -> dict[str, list[int]]:
 
 def _reached(table: Table, stages: Sequence[str]) -> Any:
     """Whether each insect has a time, a date or a tick in each stage."""
-    blanks = (
-        [is_missing(x) or x in ("0", "0.0") or _DIED.fullmatch(fold(x)) for x in table.text(s)]
-        for s in stages
-    )
-    return np.array([[not blank for blank in column] for column in blanks]).T
+    texts = [list(map(fold, table.text(stage))) for stage in stages]
+    # Among times an x marks a death, and by itself it is a tick.
+    is_tick = not any(is_figure(text) for column in texts for text in set(column))
+    reached = np.zeros((len(table), len(stages)), dtype=bool)
+    for place, (stage, column) in enumerate(zip(stages, texts, strict=True)):
+        is_over = [is_missing(x) or bool(_NO.fullmatch(x)) or (x == "x" and not is_tick) for x in column]
+        is_known = [
+            is_figure(x) or x == "x" or bool(_YES.fullmatch(x)) or dates.is_date(raw)
+            for x, raw in zip(column, table.text(stage), strict=True)
+        ]
+        problem = (
+            "is neither a time nor a sign of life or death. Leave it blank if this stage was not reached."
+        )
+        refuse(table, stage, ~np.logical_or(is_over, is_known), problem)
+        reached[:, place] = np.logical_not(is_over)
+    return reached
 
 
 def are_insects(table: Table, stages: Sequence[str], generation: str | None) -> bool:
@@ -60,6 +75,9 @@ def are_insects(table: Table, stages: Sequence[str], generation: str | None) -> 
         or (generation and len(_generations(table, generation)) > len(table) / 2)
     ):
         return False
+    is_named = any(
+        _ONE_INSECT.match(fold(x)) and len(set(table.text(x))) == len(table) for x in table.columns
+    )
     if any(map(table.holds_dates, stages)):
         return True
     has_names = any(_INSECT.match(fold(column)) for column in table.columns)
@@ -67,7 +85,7 @@ def are_insects(table: Table, stages: Sequence[str], generation: str | None) -> 
         values = np.column_stack([table.numbers(stage) for stage in stages])
     except InputError:
         return has_names
-    if np.isin(values[~np.isnan(values)], (0, 1)).all():
+    if (is_named and np.nanmax(values) < 100) or np.isin(values[~np.isnan(values)], (0, 1)).all():
         return True
     rises = np.compress(_reached(table, stages[:2]).all(axis=1), (np.diff(values) > 0).any(axis=1))
     could_be_reversed = (np.diff(values) > 0).all()
@@ -77,12 +95,9 @@ def are_insects(table: Table, stages: Sequence[str], generation: str | None) -> 
 
 
 def from_durations(table: Table, stages: Sequence[str], generation: str | None) -> tuple[Table, pd.DataFrame]:
-    """An insect entered each stage up to the last for which it has a record, and the next if that says "dead"."""
+    """An insect entered each stage up to the last for which it has a record."""
     names = [table.column(stage) for stage in stages]
-    died = np.array(
-        [[bool(_DIED.fullmatch(fold(x))) and len(x) > 2 for x in table.text(name)] for name in names]
-    ).T
-    recorded = _reached(table, names) | (died & (died.cumsum(axis=1) == 1))
+    recorded = _reached(table, names)
     entered = np.maximum.accumulate(recorded[:, ::-1], axis=1)[:, ::-1]
     entered[:, 0] = True
     counts = {name: entered[rows].sum(axis=0) for name, rows in _generations(table, generation).items()}
@@ -120,6 +135,10 @@ def from_last_stages(
         (name, "" if name == order[-1] else why or tr("unknown"))
         for name, why in zip(labels, causes, strict=True)
     ]
+    if len(set(fates)) == len(fates):
+        raise InputError(
+            "No two rows are alike, so they seem not to be insects. Give 'deaths', the column of numbers."
+        )
     steps = [
         step
         for name in order[:-1]
@@ -144,7 +163,7 @@ def _cause_column(table: Table, columns: Columns, keys: list[tuple[str, str]], c
         return named[0]
     sizes = [len(list(rows)) for _, rows in groupby(keys)]
     is_same = np.array([one[0] == other[0] for one, other in pairwise(keys)])
-    if len(sizes) > len(set(keys)) or (np.diff(counts) > 0)[is_same].any():
+    if sizes[-1] > 1 or len(sizes) > len(set(keys)) or (np.diff(counts) > 0)[is_same].any():
         return None
     # Replicates have the same labels at every stage, and as many rows.
     varied = [column for column in wordy if len(set(table.labels(column))) > max(sizes)]
@@ -200,7 +219,7 @@ def _losses(
         )
         entered = left
         for row in own if following is not None or (columns.alive and dead[own].sum() < left) else ():
-            if dead[row] or causes[row]:
+            if dead[row] or (causes[row] and following is not None):
                 losses[name, causes[row] or tr("unknown")] += dead[row]
                 left -= dead[row]
         rest = 0 if following is None else np.nan_to_num(left - counts[following])
@@ -215,6 +234,23 @@ def _losses(
         left -= rest
     losses[last, ""] = max(left, 0)
     return losses
+
+
+def _subtotals(table: Table, columns: Columns, cause: str | None, keys: list[Step], logged: Any) -> list[int]:
+    """The rows that are called totals, or that have no cause and add up the deaths of a stage or a generation."""
+    causes = table.labels(cause) if cause else [""] * len(table)
+    found = {index for index, text in enumerate(causes) if names_a_summary(text)}
+    if cause and columns.deaths:
+        dead = np.nan_to_num(abundances(table, columns.deaths, logged))
+        for rows in (*positions(keys).values(), *_generations(table, columns.generation).values()):
+            caused = [row for row in rows if causes[row] and row not in found]
+            total = dead[caused].sum()
+            found |= {
+                row
+                for row in rows
+                if not causes[row] and total and abs(dead[row] - total) < _ROUNDING * total
+            }
+    return sorted(found)
 
 
 def from_causes(
@@ -235,13 +271,21 @@ def from_causes(
             table = noted(table, tr("The rows of one stage are taken to be its causes of death, in order."))
     if cause is None and columns.deaths is None:
         return None
-    if cause and (totals := [i for i, text in enumerate(table.text(cause)) if names_a_summary(text)]):
-        note = tr(
-            "Left out, as totals of the rows above them: {rows}.",
-            rows=rows_named([table.rows[i] for i in totals]),
-        )
+    if totals := _subtotals(table, columns, cause, keys, logged):
+        rows_left = rows_named([table.rows[index] for index in totals])
+        note = tr("Left out, as summaries of other rows: {rows}.", rows=rows_left)
+        if columns.alive:
+            # A stage's first row may hold both its subtotal and the number that entered it.
+            firsts = {key: rows[0] for key, rows in positions(keys).items()}
+            cells = table.cells(columns.alive)
+            filled = [
+                cells[firsts[key]] if cell == "" and columns.deaths else cell
+                for key, cell in zip(keys, cells, strict=True)
+            ]
+            table = table.with_columns({table.column(columns.alive): filled})
         table = table.take((index for index in range(len(table)) if index not in totals), note)
         keys, counts = keyed(table)
+        stages = [stage for stage in stages if stage in {key[1] for key in keys}]
     shared = [counts[rows] for rows in positions(keys).values() if len(rows) > 1]
     if (
         columns.deaths is None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pestdyn.analyses.pooling import sorting_columns
+from pestdyn.analyses.reshaping import filled_down
 from pestdyn.analyses.result import Analysis, Findings
 from pestdyn.analyses.selection import (
     Data,
@@ -37,8 +38,8 @@ if TYPE_CHECKING:
 # A number for every row, or the name of a column.
 Setting = float | str
 _USUAL_NAMES = {
-    "se": re.compile(r"(.*\.)?(s\.?e\.?m?|ee|st(d|andard)?\.?err(or)?|errorestandar)|.*_sem?"),
-    "sd": re.compile(r"(.*\.)?(s\.?d\.?|st(d|andard)?\.?dev(iation)?|desv.*)|.*_sd"),
+    "se": re.compile(r"(.*\.)?(s\.?e\.?m?|ee|st(d|andard)?\.?err(or)?|errorestandar)|.*_sem?|sem?_.*"),
+    "sd": re.compile(r"(.*\.)?(s\.?d\.?|st(d|andard)?\.?dev(iation)?|desv.*)|.*_sd|sd_.*"),
     "replicates": re.compile(r"n|n?reps|replicates|replicas|repeticiones|trials"),
 }
 _PREDATORS = re.compile(r"pred|parasit|wasp|female|consumer|enem|avispa|hembra")
@@ -48,7 +49,9 @@ _CLEAR_AICC = 4
 def _columns_of_means(table: Table, eaten: str, used: list[str]) -> dict[str, str]:
     """The columns that go with means, if what was eaten is not whole numbers or has standard errors beside it."""
     found: dict[str, str] = {}
-    for column in (column for column in table.columns if column not in used):
+    # Those to the right of the means come first.
+    place = table.columns.index(table.column(eaten))
+    for column in (x for x in (*table.columns[place:], *table.columns[:place]) if x not in used):
         for role, pattern in _USUAL_NAMES.items():
             if any(pattern.fullmatch(name) for name in (fold(column), column.casefold().split()[-1])):
                 found.setdefault(role, column)
@@ -244,15 +247,19 @@ def fit_response(
     }
     settings: dict[str, Any] = {role: value for role, value in given.items() if value is not None}
     keys = [x for role, x in settings.items() if isinstance(x, str) and role not in ("se", "sd")]
-    table = opened(data, [*keys, group], [eaten, se, sd], where, reading, across=offered)
+    table = opened(
+        data, [*keys, group], [eaten, se, sd], where, reading, across=offered, optional=("se", "sd", "n")
+    )
     used = [table.column(name) for name in (offered, eaten, *keys, group, se, sd) if name]
-    found = {} if se or sd else _columns_of_means(table, eaten, used)
+    found = _columns_of_means(table, eaten, used)
+    found = {role: x for role, x in found.items() if role == "replicates" or not (se or sd)}
     if found := {role: column for role, column in found.items() if role not in settings}:
         options = ", ".join(f"{role} = {column}" for role, column in found.items())
         table, settings = (
             noted(table, tr("The rows are taken to be means, with {options}.", options=options)),
             settings | found,
         )
+    table = filled_down(table, [found["replicates"]] if "replicates" in found else [])
     table = _trials(table, offered, eaten, settings, capped=likelihood != "poisson")
     table = table if group is None else labelled(table, group)
     table = noted(

@@ -61,7 +61,7 @@ TASKS = {
         translatable("Find R0 and the rate of increase"),
         fertility,
         "age offspring",
-        "survival individual development cohort daughters",
+        "survival totals individual development cohort daughters",
     ),
     "development": Task(
         translatable("Fit development to temperature"), fit_development, "temperature days", "up_to"
@@ -139,6 +139,7 @@ def new_inputs() -> dict[str, Any]:
         "response": menu(tr("Curve"), curves, value="holling2"),
         "likelihood": menu(tr("Likelihood"), LIKELIHOODS),
         "compare": widgets.Checkbox(description=tr("Compare the types"), **ROOMY),
+        "totals": widgets.Checkbox(description=tr("Offspring of the whole cohort"), **ROOMY),
         "model": menu(tr("Model"), models.names(), value="logistic"),
         "states": widgets.VBox(),
         "stages": widgets.SelectMultiple(description=tr("Or a column for each stage"), **ROOMY),

@@ -15,7 +15,7 @@ from pestdyn.language import tr
 from pestdyn.tables import Table
 from pestdyn.tables.cells import as_text, fold, is_figure, is_missing
 
-_REPLICATES = re.compile(r"rep$|rep\d|replic|repetic|sample|muestra|dish|placa|arena")
+_REPLICATES = re.compile(r"rep\.?$|rep\d|replic|repetic|sample|muestra|dish|placa|arena")
 _MOST_LEVELS = 12
 _SAMPLE = 5000
 
@@ -37,7 +37,8 @@ def _follows_from(table: Table, column: str, used: Iterable[str]) -> bool:
 def _sorts_rows(labels: Sequence[str], keys: Sequence[Hashable], *, are_figures: bool) -> bool:
     """Whether some labels look like sites or treatments, and not like measurements, remarks or the keys again."""
     sizes, pairs, distinct = Counter(labels), len(set(zip(keys, labels, strict=True))), len(set(keys))
-    if not 1 < len(sizes) <= len(labels) / 2 or pairs == distinct == len(sizes):
+    most = max(len(labels) / 2, 0 if are_figures or pairs == distinct else 6)
+    if not 1 < len(sizes) <= most or pairs == distinct == len(sizes):
         return False
     is_even = min(sizes.values()) >= max(2, max(sizes.values()) / 5)
     if pairs > distinct:
@@ -45,7 +46,7 @@ def _sorts_rows(labels: Sequence[str], keys: Sequence[Hashable], *, are_figures:
         return not are_figures or is_crossed or (is_even and len(sizes) <= _MOST_LEVELS)
     # No key is shared, so only blocks of rows, or labels in turn, suggest separate series.
     is_in_blocks = sum(1 for _ in groupby(labels)) == len(sizes)
-    return min(sizes.values()) > 2 and (is_in_blocks or (is_even and not are_figures))
+    return min(sizes.values()) > 1 + are_figures and (is_in_blocks or (is_even and not are_figures))
 
 
 def sorting_columns(table: Table, keys: Iterable[Hashable], used: Iterable[str | None]) -> list[str]:
@@ -67,7 +68,7 @@ def sorting_columns(table: Table, keys: Iterable[Hashable], used: Iterable[str |
             continue
         is_calendar = part_named(column) and len(set(zip(own, labels, strict=True))) == len(set(own))
         are_figures = all(map(is_figure, written))
-        is_relabelled = any(
+        is_relabelled = are_figures and any(
             len(set(zip(x, labels, strict=True))) == len(set(x)) == len(set(labels)) for x in analysed
         )
         if not (is_calendar or is_relabelled) and _sorts_rows(labels, own, are_figures=are_figures):

@@ -3,25 +3,25 @@
 import difflib
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
 from pestdyn.errors import InputError
 from pestdyn.language import tr
-from pestdyn.tables import Table, dates, numerals
+from pestdyn.tables import Table, dates
 from pestdyn.tables.cells import Cell, as_text, fold, is_figure, is_missing, is_word
+from pestdyn.tables.headers import heading_value
 from pestdyn.tables.limits import MAX_CELLS, check_size
 from pestdyn.tables.summaries import names_a_summary
 from pestdyn.tables.wording import listed, quoted
 
 _DITTO = {"", '"', "''", "“", "”", "„", "〃", "»", "ditto", "idem", "ídem", "id."}
-_TIME_HEADING = re.compile(
-    r"(?:x|d|w|wk|day|week|year|age|dia|semana|sem|ano|edad|gen)?\.?(\d[\d.,/-]*?)(?:°?c|d)?"
-)
-_LETTER_ADDED = re.compile(r" \([A-Z]{1,3}\)$")
+_WITH_ERROR = re.compile(r"(\S+?) ?(?:±|\+/-) ?([\d.,]+) ?[a-zA-Z*]{0,4}")
+_DEGREES = re.compile(r" ?[°º] ?[CF]?$")
 
 
-def carried_down(cells: list[Cell], *, certain: bool = False) -> list[Cell] | None:
+def carried_down(cells: list[Cell]) -> list[Cell] | None:
     """A column with its blanks filled from above, if each label is written only at the head of its group."""
     is_blank = [isinstance(cell, str) and cell.casefold() in _DITTO for cell in cells]
     written = [cell for cell, blank in zip(cells, is_blank, strict=True) if not blank]
@@ -31,7 +31,7 @@ def carried_down(cells: list[Cell], *, certain: bool = False) -> list[Cell] | No
     neighbours = (i for i in range(1, len(cells)) if not is_blank[i])
     is_repeated = any(cells[i] == cells[i - 1] for i in neighbours)
     is_rare = len(written) > 0.7 * len(cells) or len(cells) - len(written) < 2
-    if not certain and "" in cells and (is_repeated or (is_rare and not is_word(cells[0]))):
+    if "" in cells and (is_repeated or (is_rare and not is_word(cells[0]))):
         return None
     heads = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(cells))))
     return [cells[head] for head in heads]
@@ -43,6 +43,32 @@ def filled_down(table: Table, columns: Sequence[str]) -> Table:
         if cells := carried_down(table.cells(column)):
             note = tr("Blanks in {column} take the value above them.", column=column)
             table = table.with_columns({column: cells}, note)
+    return table
+
+
+def under_subheadings(table: Table) -> Table:
+    """The table with each label that has a row to itself carried down, so that it outlasts that row."""
+    for column in table.columns:
+        cells = table.cells(column)
+        is_alone = cells[0] != "" and all(table.cells(x)[0] == "" for x in table.columns if x != column)
+        if is_alone and len(table.columns) > 2 and is_word(cells[0]) and (carried := carried_down(cells)):
+            return table.with_columns({column: carried})
+    return table
+
+
+def bare_numbers(table: Table, names: Sequence[str]) -> Table:
+    """Cells such as "25 °C" and "3.4 ± 0.3 a" as plain numbers. What follows ± becomes a column."""
+    for column in dict.fromkeys(table.column(name) for name in names if name in table):
+        texts = table.text(column)
+        if any(map(_DEGREES.search, set(texts))):
+            table = table.with_columns({column: [_DEGREES.sub("", text) for text in texts]})
+        elif any(map(_WITH_ERROR.fullmatch, set(texts))):
+            pairs = [
+                found.groups() if (found := _WITH_ERROR.fullmatch(text)) else (text, "") for text in texts
+            ]
+            values, errors = zip(*pairs, strict=True)
+            note = tr("In {column}, what follows ± is the column “{column} SE”.", column=column)
+            table = table.with_columns({column: values, f"{column} SE": errors}, note)
     return table
 
 
@@ -77,18 +103,9 @@ def summed(table: Table, names: Sequence[str]) -> Table:
     return table
 
 
-def _as_time(heading: str) -> str | None:
-    """The date or number in a heading such as "06-May", "Week 3" or "25 °C"."""
-    text = _LETTER_ADDED.sub("", heading)
-    if numerals.readings(text) or dates.is_date(text):
-        return text
-    found = _TIME_HEADING.fullmatch(fold(text))
-    return found[1] if found else None
-
-
 def times_across(table: Table) -> list[str]:
     """The columns whose headings are dates or numbers, if there are several."""
-    found = [column for column in table.columns if _as_time(column)]
+    found = [column for column in table.columns if heading_value(column)]
     return found if len(found) > 1 else []
 
 
@@ -135,53 +152,80 @@ def _rows_called(
     return None
 
 
-def _turned(table: Table, across: str, missing: list[str], columns: list[str]) -> Table:
-    """A table with times across the top. The `missing` names are labels of rows, or one name for every cell."""
+def _is_like_a_label(name: str, labels: Sequence[str]) -> bool:
+    stems = [fold(label).rstrip("0123456789") for label in (name, *labels)]
+    return names_a_summary(name) or bool(difflib.get_close_matches(stems[0], stems[1:], cutoff=0.75))
+
+
+def _turned(
+    table: Table, across: str, missing: list[str], optional: Sequence[str], columns: list[str]
+) -> Table:
+    """A table with times across the top. The `missing` names are labels of rows, or one name for every cell.
+
+    The `optional` names are used if they are labels too.
+    """
     others = [column for column in table.columns if column not in columns]
-    headings = [_as_time(column) or "" for column in columns]
-    if not (called := _rows_called(table, missing, others)):
+    headings = [heading_value(column) or "" for column in columns]
+    names = (
+        list(missing)
+        if _rows_called(table, missing, others)
+        else [x.strip() for y in missing for x in y.split("+")]
+    )
+    for name in optional:
+        is_new = fold(name) not in map(fold, (*names, across))
+        names += [name] if is_new and _rows_called(table, [*names, name], others) else []
+    if not (called := _rows_called(table, names, others)):
         labels = list(
             dict.fromkeys(text for column in others for text in table.text(column) if is_word(text))
         )
-        if len(missing) > 1 or difflib.get_close_matches(
-            fold(missing[0]), list(map(fold, labels)), cutoff=0.75
-        ):
+        if len(names) > 1 or _is_like_a_label(names[0], labels):
             raise InputError(
-                f"The times run across the top, and no rows are called {' and '.join(map(quoted, missing))}. "
+                f"The headings run across the top, and no rows are called {' and '.join(map(quoted, names))}. "
                 f"Choose from: {listed([quoted(label) for label in labels], 30)}. Or say 'count', for every row."
             )
-        return _stacked(table, {missing[0]: columns}, across, headings)
+        return _stacked(table, {names[0]: columns}, across, headings)
     column, rows = called
     if len(set(map(len, rows))) > 1:
         raise InputError(
-            f"{listed([quoted(name) for name in missing])} must have equally many rows, in one order."
+            f"{listed([quoted(name) for name in names])} must have equally many rows, in one order."
         )
-    note = tr("Used the rows where {column} is {values}.", column=column, values=listed(missing))
-    stacks = {name: [f"{name}: {heading}" for heading in columns] for name in missing}
+    note = tr("Used the rows where {column} is {values}.", column=column, values=listed(names))
+    stacks = {name: [f"{name}: {heading}" for heading in columns] for name in names}
     beside = {
         new: table.take(own).cells(old)
-        for name, own in zip(missing, rows, strict=True)
+        for name, own in zip(names, rows, strict=True)
         for new, old in zip(stacks[name], columns, strict=True)
     }
     table = table.take(rows[0]).with_columns(beside, note, without=[*columns, column])
-    return _stacked(table, stacks, across, headings, columns)
+    return summed(_stacked(table, stacks, across, headings, columns), missing)
 
 
-def long_form(table: Table, across: str | None, keys: Sequence[str], values: Sequence[str]) -> Table:
+def long_form(
+    table: Table, across: str | None, keys: Sequence[str], values: Sequence[str], optional: Sequence[str] = ()
+) -> Table:
     """One row for each observation. `across` is the column that the headings may stand for."""
     table = summed(table, [*keys, *values])
+    is_wanting = across is not None and across not in table and not parts_of(table, across)
     if stacks := {name: parts for name in values if (parts := parts_of(table, name))}:
         if len(set(map(len, stacks.values()))) > 1:
             raise InputError(f"{listed([quoted(name) for name in stacks])} must name equally many columns.")
         columns = next(iter(stacks.values()))
-        if across and across not in table and not parts_of(table, across):
-            headings = [_as_time(name) or re.sub(r"^\D+(?=\d+$)", "", name) for name in columns]
+        if across and is_wanting:
+            headings = [heading_value(name) or re.sub(r"^\D+(?=\d+$)", "", name) for name in columns]
             return _stacked(table, stacks, across, headings)
         unknown = (key for key in keys if key not in table and not parts_of(table, key))
         return _stacked(table, stacks, next(unknown, tr("replicate column")), columns)
     missing = [name for name in dict.fromkeys(values) if name not in table]
     if across and missing and not _holds_times(table, across) and (columns := times_across(table)):
-        return _turned(table, table.column(across) if across in table else across, missing, columns)
+        name = table.column(across) if across in table else across
+        return _turned(table, name, missing, [x for x in (*keys, *optional) if x not in table], columns)
+    if across and is_wanting and values and not missing:
+        # Daily records may run on under one heading.
+        first, *rest = table.columns[table.columns.index(table.column(values[0])) :]
+        if len(rest := list(takewhile(lambda column: column.startswith("column ("), rest))) > 1:
+            return _stacked(
+                table, {first: [first, *rest]}, across, [str(k + 1) for k in range(len(rest) + 1)]
+            )
     return table
 
 

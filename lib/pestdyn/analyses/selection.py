@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from pestdyn.analyses.calendars import dated
-from pestdyn.analyses.reshaping import filled_down, long_form, summed
+from pestdyn.analyses.reshaping import bare_numbers, filled_down, long_form, summed, under_subheadings
 from pestdyn.analyses.result import Findings, separately
-from pestdyn.analyses.totals import without_totals
+from pestdyn.analyses.totals import without_last_total, without_statistics, without_totals
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError, unknown
 from pestdyn.language import tr
 from pestdyn.tables import Table, read_table
 from pestdyn.tables.reading import Source
+from pestdyn.tables.summaries import names_a_summary
 from pestdyn.tables.wording import option, quoted, rows_named
 
 Data: TypeAlias = Source | Table | pd.DataFrame
@@ -34,7 +35,7 @@ def noted(table: Table, *notes: str) -> Table:
     return replace(table, notes=(*table.notes, *notes))
 
 
-def read(data: Data, names: Iterable[str | None], reading: Mapping[str, Any]) -> Table:
+def _read(data: Data, names: Iterable[str | None], reading: Mapping[str, Any]) -> Table:
     """The data as a table, whose header is likely to have these names."""
     if isinstance(data, Table):
         if reading:
@@ -61,11 +62,13 @@ def opened(
     across: str | None = None,
     is_time: bool = False,
     carried: str | None = None,
+    optional: Iterable[str] = (),
 ) -> Table:
     """The rows that pass the filter, one for each observation.
 
     `keys` name the columns that label a row, and `values` those that were measured. `across` is the key that may
     run across the top, and `is_time` whether it may hold dates. `carried` describes a row, and is never filled in.
+    `optional` names are taken from the rows of a table whose times run across the top, if it has them.
     """
     if where is not None and not isinstance(where, Mapping):
         raise InputError(f'where pairs a column with a value, as in {{"site": "north"}}, not {where!r}.')
@@ -74,19 +77,21 @@ def opened(
         [str(name) for name in values if name is not None],
         None if across is None else str(across),
     )
-    table = filled_down(read(data, labels + measured, reading), labels)
     filters = dict(where or {})
+    table = _read(
+        data, labels + measured + [str(x) for x in filters.values() if names_a_summary(str(x))], reading
+    )
+    table = filled_down(without_last_total(under_subheadings(table), labels, measured), labels)
     for column in [column for column in filters if str(column) in table]:
         table = table.where(column, filters.pop(column))
-    table = long_form(summed(table, [carried] if carried else []), across, labels, measured)
+    table = long_form(summed(table, [carried] if carried else []), across, labels, measured, list(optional))
     for column, value in filters.items():
         table = table.where(column, value)
-    table = without_totals(table, [table.column(name) for name in labels + measured if name in table])
-    table = (
-        dated(table, across, [table.column(name) for name in labels if name in table])
-        if across and is_time
-        else table
-    )
+    table = bare_numbers(table, labels + measured)
+    analysed = [table.column(name) for name in labels + measured if name in table]
+    table = without_statistics(without_totals(table, analysed), analysed)
+    if across and is_time:
+        table = dated(table, across, [table.column(name) for name in labels if name in table])
     for name in (*labels, *measured):
         if name not in (where or ()):
             table.column(name)

@@ -1,5 +1,6 @@
 """A file of the numbers entering each stage, as a life table and, over three generations or more, key factors."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -223,6 +224,9 @@ def life_table(
             "If each row is one insect, give 'stage' and list the 'stages' in order."
         )
 
+    # A column of deaths for each cause is stacked, and its heading is then the cause.
+    by_heading = [cause := "cause"] if deaths and not cause and re.search("[,:]", deaths) else []
+
     def analyse(table: Table) -> tuple[Table, Findings]:
         if generation is not None:
             table = _with_generations(table, generation)
@@ -244,6 +248,11 @@ def life_table(
         return _findings(*_by_generation(table, entries, names))
 
     whole = opened(
-        data, [group, stage], [count, deaths] if stage else order, where, reading, across=generation
+        data,
+        [group, stage, *by_heading],
+        [count, deaths] if stage else order,
+        where,
+        reading,
+        across=generation,
     )
     return Analysis(tr("Life table"), *by_group(whole, group, analyse))

@@ -54,7 +54,7 @@ def _usual_interval(table: Table, column: str, days: Array) -> float:
             return length
     raise InputError(
         f"The dates in the column {quoted(table.column(column))} are not evenly spaced. Give the time from one "
-        f"generation or census to the next, as a number of days or as week, month or {option('step', 'year')}."
+        f"generation or census to the next, in days or as week, month or year: {option('step', '14')}."
     )
 
 

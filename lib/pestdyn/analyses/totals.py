@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from pestdyn.errors import InputError
 from pestdyn.language import tr
 from pestdyn.tables import Table
-from pestdyn.tables.wording import rows_named
+from pestdyn.tables.cells import is_figure, is_word
+from pestdyn.tables.summaries import names_a_summary, names_an_error
+from pestdyn.tables.wording import quoted, rows_named
 
 _SAYS_TOTAL = re.compile(r"\b((sub)?total(e?s)?|suma?)\b", re.IGNORECASE)
 _ROUNDING = 1e-3
@@ -74,3 +76,36 @@ def without_totals(table: Table, analysed: Collection[str]) -> Table:
         table = table.take(range(len(table)), warning)
     note = tr("Left out, as totals of the rows above them: {rows}.", rows=named(totals)) if totals else ""
     return table.take((index for index in range(len(table)) if index not in totals), note)
+
+
+def without_last_total(table: Table, labels: Collection[str], measured: Collection[str]) -> Table:
+    """The table without a last row that adds up the others, whatever it is called."""
+    with suppress(InputError):
+        values = np.nan_to_num([table.numbers(column) for column in measured if column in table])
+        is_unnamed = any(table.cells(column)[-1] == "" for column in labels if column in table)
+        is_evident = len(table) > 3 and len(values) > (0 if is_unnamed else 2) and values[:, -1].all()
+        if is_evident and np.allclose(values[:, :-1].sum(axis=1), values[:, -1], _ROUNDING):
+            note = tr("Left out, as totals of the rows above them: {rows}.", rows=rows_named(table.rows[-1:]))
+            return table.take(range(len(table) - 1), note)
+    return table
+
+
+def without_statistics(table: Table, analysed: Collection[str]) -> Table:
+    """The table without rows that say "Mean" or "SE" where the others have a replicate's number."""
+    for column in (column for column in table.columns if column not in analysed):
+        cells = table.cells(column)
+        named = {
+            cell for cell in set(cells) if is_word(cell) and (names_a_summary(cell) or names_an_error(cell))
+        }
+        if named and sum(map(is_figure, cells)) > len(cells) / 3:
+            rows = rows_named([row for row, cell in zip(table.rows, cells, strict=True) if cell in named])
+            note = tr("Left out, as summaries of other rows: {rows}.", rows=rows)
+            table = table.take((index for index, cell in enumerate(cells) if cell not in named), note)
+        elif any(map(names_an_error, named)) and (
+            means := [cell for cell in named if not names_an_error(cell)]
+        ):
+            raise InputError(
+                f"The column {quoted(column)} marks some rows as means and some as their errors. "
+                f"Keep the means with --where {quoted(f'{column}={means[0]}')}."
+            )
+    return table

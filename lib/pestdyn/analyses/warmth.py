@@ -1,11 +1,12 @@
 """Files of temperatures: development in the laboratory, and the weather's degree-days."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from pestdyn.analyses.calendars import NO_YEAR, shown_date
+from pestdyn.analyses.calendars import NO_YEAR, part_named, shown_date
 from pestdyn.analyses.pooling import pooling_notes
 from pestdyn.analyses.result import Analysis, Findings
 from pestdyn.analyses.selection import (
@@ -26,6 +27,7 @@ from pestdyn.inference.development.heat import METHODS
 from pestdyn.inference.estimates import plain
 from pestdyn.language import tr
 from pestdyn.tables import Table, dates
+from pestdyn.tables.cells import fold
 from pestdyn.tables.wording import listed, quoted
 
 if TYPE_CHECKING:
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 # Wide enough for Celsius or Fahrenheit, but not for a code such as -99 or for tenths of a degree.
 _COLDEST, _HOTTEST = -70, 140
 _LONGEST_GAP = 7
+_HOURS = re.compile(r"hour|hora|stunde|\(h\)|^hrs?$")
 MAX_DAYS = 100_000
 
 
@@ -73,6 +76,13 @@ def fit_development(
         table = complete(table, temperature, days)
         warmth, taken = _temperatures(table, temperature), table.numbers(days)
         notes = pooling_notes(table, warmth.tolist(), [temperature, days])
+        if _HOURS.search(fold(table.column(days))):
+            notes.append(
+                tr(
+                    "Warning: if {column} is in hours, so are the degree-days. Divide them by 24.",
+                    column=table.column(days),
+                )
+            )
         if len(set(warmth)) < len(warmth):
             notes.append(tr("Rows that share a temperature share its cabinet, so their rates were averaged."))
         fit = development.fit_development(warmth, taken, up_to=up_to, level=level)
@@ -114,6 +124,10 @@ def _first_day(start: object, days: Any, *, are_dates: bool) -> float:
     return float(np.datetime64(day, "D").astype(int))
 
 
+def _hour_columns(table: Table) -> list[str]:
+    return [column for column in table.columns if _HOURS.search(fold(column))]
+
+
 def _daily(table: Table, date: str, low: str, high: str, start: object) -> tuple[Table, pd.DataFrame, bool]:
     """Each day's extremes, by day number and with short gaps filled, and whether the days are dates."""
     are_dates = table.holds_dates(date)
@@ -125,6 +139,14 @@ def _daily(table: Table, date: str, low: str, high: str, start: object) -> tuple
         if are_dates
         else table.numbers(date)
     )
+    if not are_dates:
+        if part_named(table.column(date)) in ("year", "month", "week"):
+            raise InputError(
+                f"Degree-days need a row for every day, and {quoted(table.column(date))} numbers longer periods."
+            )
+        problem = "is before the day above it. Give whole dates, or Month,Day or Year,DOY, or set 'group' or 'where'."
+        refuse(table, date, np.diff(moments, prepend=-np.inf) < 0, problem)
+    table = noted(table, *pooling_notes(table, range(len(table)), [date, low, high, *_hour_columns(table)]))
     if start is not None:
         first = _first_day(start, np.floor(moments), are_dates=are_dates)
         if not np.floor(moments.min()) <= first <= moments.max():
@@ -137,10 +159,22 @@ def _daily(table: Table, date: str, low: str, high: str, start: object) -> tuple
     readings = pd.DataFrame({"min": _temperatures(table, low), "max": _temperatures(table, high)})
     refuse(table, low, (readings["min"] > readings["max"]).to_numpy(), "is above that day's maximum.")
     problem = "is there twice. If the rows are from several places or years, set 'group' or 'where'."
-    refuse(table, date, pd.Index(moments).duplicated(), problem)
+    refuse(
+        table,
+        date,
+        pd.MultiIndex.from_arrays([moments, *map(table.text, _hour_columns(table))]).duplicated(),
+        problem,
+    )
     days = readings.groupby(np.floor(moments).astype(int)).agg({"min": "min", "max": "max"})
     if len(days) < len(table):
-        table = noted(table, tr("Each day's minimum and maximum are those of its readings."))
+        table = noted(
+            table,
+            tr("Each day's minimum and maximum are those of its readings, unless many of those are missing."),
+        )
+        tally = readings["min"].groupby(np.floor(moments).astype(int)).count()
+        days.loc[tally < 0.7 * tally.median()] = np.nan
+    elif (readings["min"] == readings["max"]).all():
+        table = noted(table, tr("Warning: each day has one temperature, which is taken to be its mean."))
     if np.ptp(days.index) > MAX_DAYS:
         raise InputError(f"The days span more than the limit of {MAX_DAYS:,}.")
     known = days.dropna()

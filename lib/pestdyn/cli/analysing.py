@@ -102,7 +102,7 @@ def _fertility(options: Options) -> None:
     _report(
         options,
         "fertility",
-        "age offspring survival individual development cohort daughters bootstrap seed level",
+        "age offspring survival individual development cohort daughters totals bootstrap seed level",
     )
 
 
@@ -272,6 +272,7 @@ def _fertility_options(parser: ArgumentParser) -> None:
         "--offspring", required=True, metavar="COL", help="the column of offspring at that age"
     )
     parser.add_argument("--survival", metavar="COL", help="for a schedule: the share or number still alive")
+    parser.add_argument("--totals", action="store_true", help="a schedule's offspring are the whole cohort's")
     parser.add_argument(
         "--individual", metavar="COL", help="for a rearing sheet: the column that names the insect"
     )

@@ -17,6 +17,7 @@ Surface = Callable[[Array, Any], tuple[Array, Array, Array]]
 
 # A profile that is still low this far away, a factor of 10,000, counts as having no end.
 FAR = np.log(1e4)
+_PATIENCE, _SLIGHT = 5, 2e-3
 
 
 @dataclass(frozen=True)
@@ -127,8 +128,15 @@ def minimise(
     held = np.broadcast_to(held, points.shape)
     going = np.arange(len(points))
     values, gradients, hessians = survey(points, going)
-    radius = np.ones(len(points))
-    for _ in range(rounds):
+    radius, earlier = np.ones(len(points)), (points.copy(), values.copy())
+    for done in range(rounds):
+        if done % _PATIENCE == _PATIENCE - 1:
+            # Creeping along a level ridge takes many rounds, and changes no prediction.
+            travelled = np.abs(points - earlier[0]).max(axis=1)
+            is_creeping = (values > earlier[1] - _SLIGHT) & (travelled > 0.02)
+            going, earlier = going[~is_creeping[going]], (points.copy(), values.copy())
+            if not len(going):
+                break
         step, promised = _step(
             points[going], gradients[going], hessians[going], radius[going], space, held[going]
         )
@@ -191,6 +199,7 @@ def _profile(
     rise: Array,
     tangled: Any,
     pinned: Any,
+    rugged: bool,
 ) -> tuple[Array, Array | None]:
     """How far each coordinate can move, the others following, before the surface climbs by `rise`.
 
@@ -206,11 +215,13 @@ def _profile(
     previous, previous_height = np.zeros(len(axis)), np.zeros(len(axis))
     anchor, found = np.tile(best, (len(axis), 1)), np.full(len(axis), np.inf)
     going = np.flatnonzero((room > 0) & ~tangled[axis])
-    for _ in range(24):
+    for _ in range(10 if rugged else 24):
         if not len(going):
             break
         starts = anchor[going] + heading[going] * (distance - inside)[going, None]
-        minima = minimise(surface, starts, space, held=held[going], rounds=25, tolerance=1e-4)
+        minima = minimise(
+            surface, starts, space, held=held[going], rounds=14 if rugged else 25, tolerance=1e-4
+        )
         if minima.values.min() < value - 0.01:
             return np.full((len(best), 2), [-np.inf, np.inf]), minima.points[minima.values.argmin()]
         unfinished = []
@@ -247,20 +258,32 @@ def _profile(
     return (best[axis] + side * found).reshape(-1, 2), None
 
 
-def optimum(surface: Surface, starts: Array, space: Space, rise: Callable[[Array], Array | None]) -> Optimum:
+def optimum(
+    surface: Surface,
+    starts: Array,
+    space: Space,
+    rise: Callable[[Array], Array | None],
+    *,
+    rugged: bool = False,
+) -> Optimum:
     """The lowest minimum from `starts`, with profile intervals that end where the surface has climbed by `rise`.
 
-    `rise` takes the minimum, and gives a height for each coordinate, or None if no interval is wanted.
+    `rise` takes the minimum, and gives a height for each coordinate, or None if no interval is wanted. A `rugged`
+    surface always has a better point a hair away, and profiles that jump, so less effort is spent on either.
     """
     ends = np.full((len(space.axes), 2), [-np.inf, np.inf])
-    for _ in range(4):
+    for _ in range(2 if rugged else 4):
         minima = minimise(surface, starts, space)
         index = minima.values.argmin()
         point, value = minima.points[index], float(minima.values[index])
         tangled, pinned = _ridges(minima.hessians[index])
         spread, better = covariance(minima.hessians[index] * np.outer(~pinned, ~pinned)), None
-        if np.isfinite(value) and (heights := rise(point)) is not None:
-            ends, better = _profile(surface, space, point, value, spread, heights, tangled, pinned)
+        if (
+            np.isfinite(value)
+            and (minima.converged[index] or not rugged)
+            and (heights := rise(point)) is not None
+        ):
+            ends, better = _profile(surface, space, point, value, spread, heights, tangled, pinned, rugged)
         if better is None:
             break
         starts = better[None]

@@ -8,17 +8,30 @@ from itertools import pairwise, zip_longest
 from statistics import median_high
 
 from pestdyn.tables import dates, numerals
-from pestdyn.tables.cells import Cell, Row, as_text, filled, is_figure, is_missing, is_word, matches
+from pestdyn.tables.cells import Cell, Row, as_text, filled, fold, is_figure, is_missing, is_word, matches
 from pestdyn.tables.wording import column_letter
 
 # The header must be among this many rows at the top.
 TOP = 100
 HEADER_ROWS = ("0", "1", "2")
+_LETTER_ADDED = re.compile(r" \([A-Z]{1,3}\)$")
+_NUMBERED = re.compile(
+    r"(?:x|d|w|wk|day|week|year|age|dia|semana|sem|ano|edad|gen)?\.?(\d[\d.,/-]*?)(?!(?:st|nd|rd|th))°?[^\W\d]{0,8}"
+)
 _UNITS = re.compile(
     r"[(\[].*[)\]]|-|%|#|°c|n|no\.?|nº|units?|counts?|number|individuals|individuos|[mck]?[mgl]2?|ha|s|min|h|d"
     r"|hours?|horas?|days?|días?|weeks?|years?|años?|(per|por) .+|[dmy/-]{6,}",
     re.IGNORECASE,
 )
+
+
+def heading_value(heading: str) -> str | None:
+    """The date or number in a heading such as "06-May", "Week 3", "25 °C" or "5 prey"."""
+    text = _LETTER_ADDED.sub("", heading)
+    if numerals.readings(text) or dates.is_date(text):
+        return text
+    found = _NUMBERED.fullmatch(fold(text))
+    return found[1] if found else None
 
 
 def names_found(cells: Sequence[Cell], expected: Sequence[str]) -> int:
@@ -54,6 +67,10 @@ def _is_date(cell: Cell) -> bool:
     return isinstance(cell, datetime) or (_number(cell) is None and dates.is_date(as_text(cell)))
 
 
+def _are_months(cells: list[Cell]) -> bool:
+    return len(filled(cells[1:])) > 1 and all(is_word(cell) and _is_date(cell) for cell in filled(cells[1:]))
+
+
 def _runs_across(rows: list[Row], index: int) -> bool:
     """Whether a row holds dates, years or other rising numbers that head the columns below."""
     cells, below = rows[index][1], rows[index + 1][1] if index + 1 < len(rows) else []
@@ -62,7 +79,10 @@ def _runs_across(rows: list[Row], index: int) -> bool:
     texts = [as_text(cell) for cell in cells if _number(cell) is not None]
     if len(texts) > 2 and dates.are_disguised(texts):
         return True
-    numbers = [number for number in map(_number, cells) if number is not None]
+    if index and _are_months(rows[index - 1][1]):
+        return True
+    values = (heading_value(cell) or "" if isinstance(cell, str) else cell for cell in cells)
+    numbers = [number for number in map(_number, values) if number is not None]
     steps = [later - earlier for earlier, later in pairwise(numbers)]
     if not steps or min(steps) <= 0:
         return False
@@ -117,6 +137,7 @@ def _begins_above(rows: list[Row], index: int) -> bool:
         return False
     upper, lower = rows[index - 1][1], rows[index][1]
     is_short = len(set(filled(lower))) < len(filled(lower))
+    is_short |= _are_months(upper)
     is_short |= any(above != "" and below == "" for above, below in zip(upper, lower, strict=False))
     return bool(filled(upper[1:])) and (is_short or sum(map(_is_date, lower)) > 2 > sum(map(is_word, upper)))
 

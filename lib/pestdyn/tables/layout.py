@@ -13,7 +13,7 @@ from pestdyn.tables.bulk import Bulk
 from pestdyn.tables.cells import Cell, Row, as_text, filled, is_figure, is_word
 from pestdyn.tables.headers import TOP
 from pestdyn.tables.limits import MAX_CELLS, check_size
-from pestdyn.tables.summaries import summary_rows
+from pestdyn.tables.summaries import names_a_summary, summary_rows
 from pestdyn.tables.wording import column_letter, option, quoted, rows_named
 
 _LEFT_OUT = {
@@ -89,12 +89,19 @@ def _refuse_overflow(header: Row, rows: list[Row], *, headed: bool) -> None:
             )
 
 
-def _data(body: list[Row], heading: list[Row]) -> tuple[list[Row], list[str]]:
+def _data(body: list[Row], heading: list[Row], expected: Sequence[str]) -> tuple[list[Row], list[str]]:
     """The rows below the header that are data, and notes of the others."""
     numeric, notes = headers.numeric_columns(body), []
     if len(body) > 1 and headers.is_units(body[0][1], headers.numeric_columns(body[1 : TOP + 1])):
         notes += _left_out("units", [body.pop(0)])
     end = _end_of_data(body, numeric)
+    # A row of totals is data if it was asked for by name.
+    asked = [
+        name
+        for name in expected
+        if names_a_summary(name) and not headers.names_found(heading[-1][1] if heading else [], [name])
+    ]
+    end += bool(body[end:] and headers.names_found(body[end][1], asked))
     named = [cells for _, cells in heading]
     data: list[Row] = []
     repeats: list[Row] = []
@@ -151,7 +158,7 @@ def arrange(
     if places and header != 1 and (other := headers.second_row(rows, index, certain=header == 2)) is not None:
         places = sorted([index, other])
     titles, heading = rows[: min(places, default=index)], [rows[place] for place in places]
-    data, left_out = _data(rows[places[-1] + 1 if places else index :], heading)
+    data, left_out = _data(rows[places[-1] + 1 if places else index :], heading, expected)
     if not data:
         raise InputError(f"There are no data below the header in row {rows[index][0]}.")
     widest, width = (

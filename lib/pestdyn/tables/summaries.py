@@ -7,8 +7,12 @@ from itertools import groupby
 
 from pestdyn.tables.cells import Cell, as_text, filled, fold, is_figure
 
-_TOTAL = re.compile(r"(grand)?(totals?|totales|sum|suma)(general)?:?")
-_AVERAGE = re.compile(r"(mean|average|avg|medi(an?|ana)|promedio|st(d|andard)?\.?(dev|err)\w*\.?|desv\S*):?")
+_TOTAL = re.compile(
+    r"(grand)?(totals?|totale?s?|sum|suma|summe|soma|somme|gesamt|всего|итого|сумма)(general|geral)?:?"
+)
+_AVERAGE = re.compile(
+    r"(mean|average|avg|medi(an?|ana)|promedio|mittel(wert)?|moyenne|среднее|st(d|andard)?\.?(dev|err)\w*\.?|desv\S*):?"
+)
 # Too short or too common to mark a row by themselves.
 _STATISTIC = re.compile(r"(n|count|s\.?[de]\.?|sem|var(iance|ianza)?|m(in|ax)(\.|imum|imo)?):?")
 
@@ -16,6 +20,11 @@ _STATISTIC = re.compile(r"(n|count|s\.?[de]\.?|sem|var(iance|ianza)?|m(in|ax)(\.
 def names_a_summary(cell: Cell) -> bool:
     """Whether a cell is a word such as "Total" or "Mean"."""
     return any(pattern.fullmatch(fold(as_text(cell))) for pattern in (_TOTAL, _AVERAGE))
+
+
+def names_an_error(cell: Cell) -> bool:
+    """Whether a cell is a word such as "SE"."""
+    return bool(re.fullmatch(r"s\.?[de]\.?|sem|ee|st(d|andard)?\.?(dev|err)\w*\.?", fold(as_text(cell))))
 
 
 def _label(cells: list[Cell], first_number: int) -> tuple[str, bool]:

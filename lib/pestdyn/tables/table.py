@@ -158,7 +158,7 @@ class Table:
                 kind = f"a number with a decimal {self._decimal}" if self._decimal else "a number"
                 raise InputError(
                     f"{self.place(cells.index(cell), column)}: {quoted(text)} is not {kind}. "
-                    "Correct it, or leave it blank if it is missing."
+                    "Correct it to one plain number, or a date like 2024-03-31. Leave it blank only if it is missing."
                 )
             values[cell] = next(iter(found.values()))
             if len(set(found.values())) > 1:

@@ -121,7 +121,8 @@ def with_error(
 ) -> Verdict:
     """The correlation of change with log count, against random walks that are counted with these errors."""
     changes, blur = pairs_of(logs, spans)[1], (errors[1:] ** 2 + errors[:-1] ** 2)[spans == 1].mean()
-    spread = np.sqrt(max(changes.var(ddof=1) - blur, 0.05 * blur))
+    # The walk's own variance is a difference of two estimates, so it is taken on the low, cautious side.
+    spread = np.sqrt(max(changes.var(ddof=1) * (1 - 1.2 / np.sqrt(len(changes))) - blur, 0.05 * blur))
 
     def simulated(count: int) -> Array:
         walks = _walks(

@@ -46,12 +46,16 @@ MESSAGES = {
     "bent": translatable(
         "The rates bend away from a straight line, so its threshold depends on the temperatures used."
     ),
+    "impossible": translatable(
+        "A threshold of {threshold:.3g} is not believable. Check that every row is a time of development."
+    ),
     "few": translatable("The curve with an upper limit needs at least four temperatures."),
     "rising": translatable(
         "Development never slows at these temperatures, so they cannot show its upper limit, and no curve is given."
     ),
 }
 _UPPER_STEPS = 400
+_LOWEST_THRESHOLD = -15
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -160,6 +164,8 @@ def _line(temperatures: Array, rates: Array, level: float) -> tuple[dict[str, An
             "degree_days": (1 / (slope + reach), 1 / (slope - reach) if c > 0 else math.inf),
         }
         warnings = [] if c > 0 else [tr(MESSAGES["flat"])]
+    if not _LOWEST_THRESHOLD < values["threshold"] < temperatures[0]:
+        warnings.append(tr(MESSAGES["impossible"], threshold=values["threshold"]))
     if fit.df_resid > 1 and fit.rsquared < 0.999 and _regression(temperatures, rates, 2).pvalues[2] < 0.05:
         warnings.append(tr(MESSAGES["bent"]))
     found = {

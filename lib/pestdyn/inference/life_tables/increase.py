@@ -194,14 +194,12 @@ def rearing(
     z = special.stdtrit(mothers - 1, [(1 - level) / 2, (1 + level) / 2]) * math.sqrt(n / (n - 1))
     intervals, errors = {}, {}
     for (name, best), values, acceleration in zip(result.parameters.items(), draws, skew, strict=True):
-        # T is a ratio whose bias the correction misjudges, so it has plain percentiles.
-        low, high = corrected_ends(
-            np.maximum(values[~np.isnan(values)], -1e300), best, z, None if name == "T" else acceleration
-        )
-        intervals[name], errors[name] = (
-            (low if low > -1e200 else -math.inf, high),
-            values[np.isfinite(values)].std(),
-        )
+        low, high = corrected_ends(np.maximum(values[~np.isnan(values)], -1e300), best, z, acceleration)
+        errors[name] = values[np.isfinite(values)].std()
+        if name == "T":
+            # It hangs on a few long-lived mothers, whom a small cohort may lack.
+            low, high = min(low, best + z[0] * errors[name]), max(high, best + z[1] * errors[name])
+        intervals[name] = (low if low > -1e200 else -math.inf, high)
     few = tr(
         "Only {count} insects have offspring, so the intervals are rough and may be too narrow.",
         count=mothers,

@@ -18,7 +18,7 @@ FEWEST_TIMES = 10
 _CARRY_OVER = (0.0, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99)
 _POWERS = {"linear": (0, 1, 2), "sqrt": (0, 1), "log": (0, -1)}
 # Twice the gain in log-likelihood that widens the intervals, and the gain that also deserves a warning.
-_EVIDENCE, _CLEAR = 1.0, 4.0
+_EVIDENCE, _CLEAR = {"runs": 1.3, "spread": 2.5}, 4.0
 _SHARED_P = 0.15
 
 
@@ -91,9 +91,9 @@ def _weighed(units: _Units, squares: Squares, carries: tuple[float, ...]) -> tup
         "runs": 2 * (likelihoods.max() - likelihoods[:, 0].max()) / (3 if squares.one_step else 1),
         "spread": 2 * (likelihoods.max() - likelihoods[0].max()),
     }
-    causes = {cause: bool(gain > _CLEAR) for cause, gain in gains.items() if gain > _EVIDENCE}
+    causes = {cause: bool(gain > _CLEAR) for cause, gain in gains.items() if gain > _EVIDENCE[cause]}
     kept = slice(None if "spread" in causes else 1), slice(None if "runs" in causes else 1)
-    return np.tensordot(special.softmax(likelihoods[kept]), variances[kept], 2), causes
+    return np.tensordot(special.softmax(likelihoods[kept]), np.sqrt(variances[kept]), 2) ** 2, causes
 
 
 def doubt_at(squares: Squares, point: Array) -> Doubt:

@@ -161,7 +161,7 @@ def _finished(squares: Squares, starts: Array, level: float, time: Allowance) ->
         return n / 2 * np.log1p(reach / (n - len(point)))
 
     try:
-        best = optimum(surface, starts, space, rise)
+        best = optimum(surface, starts, space, rise, rugged=model.discrete and not squares.one_step)
         if isinstance(model, Staged) and not best.converged:
             # The solver's steps leave slight corners along a duration, and a minimum in one has no level slope.
             cornered = np.isin(space.names, model.source.duration_names) & np.isfinite(best.ends).all(axis=1)
@@ -308,7 +308,7 @@ def fit_series(
     fitted = np.where(np.isnan(rows.counts), np.nan, fitted[places])
     residuals = squares.scaled(rows.counts) - squares.scaled(fitted + 5e-324)
     return SeriesFit(
-        parameters=parameters,
+        parameters={name: value for name, value in parameters.items() if name not in record.drivers},
         **trust,
         level=level,
         log_likelihood=log_likelihood,

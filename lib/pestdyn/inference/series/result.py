@@ -146,14 +146,7 @@ class SeriesFit(Fit):
             tr(SCALES[self.scale], n=whole(self.n)),
             *self.notes,
             "",
-            self._table(
-                {
-                    name: x
-                    for name, x in (self.parameters | self.start).items()
-                    if name not in self._squares.record.drivers
-                },
-                meanings,
-            ),
+            self._table(self.parameters | self.start, meanings),
             "",
             text_table([tr("series"), tr("values"), *measures.values()], rows),
             tr("Skill is 1 for a perfect forecast, and 0 for one no better than “the same as last time”."),

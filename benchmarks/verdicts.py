@@ -143,16 +143,18 @@ def driven(random: Random) -> Errors:
 
 
 def density(kind: str, random: Random) -> Errors:
-    """A random walk: counted in four rough traps, counted in small numbers, or absent for its first five years."""
+    """A random walk: counted in four rough traps, counted in small numbers, absent at first, or with a false zero."""
     level = np.exp(np.cumsum(random.normal(0, 0.3, 25)))
     years, counts = np.arange(25), np.where(np.arange(25) < 5, 0, np.round(5000 * level))
     if kind == "traps":
         years, counts = np.repeat(years, 4), np.repeat(5000 * level, 4) * random.lognormal(0, 0.6, 100)
+    elif kind == "slip":
+        counts = np.where(years == random.integers(2) * 12, 0, np.round(5000 * level))
     elif kind == "few":
         counts = random.poisson(8 * level / np.exp(np.log(level).mean()))
     table = pd.DataFrame({"year": years, "n": counts})
     found = analyses.density_tests(table, time="year", count="n", simulations=199).to_dict()
-    return {"alarm: regulated": (found["tests"][found["verdict"]["test"]]["p"] <= 0.05, False)}
+    return {"alarm: regulated": (bool(found["verdict"]["evidence"]), False)}
 
 
 def key_factor(random: Random) -> Errors:
@@ -209,7 +211,7 @@ CASES: dict[str, Callable[[Random], Errors]] = {
     "rough-counts": partial(rough_counts, 5),
     "leading-zeros": partial(rough_counts, 0.01),
     "driven": driven,
-    **{f"density-{kind}": partial(density, kind) for kind in ("traps", "few", "absent")},
+    **{f"density-{kind}": partial(density, kind) for kind in ("traps", "few", "absent", "slip")},
     "key-factor": key_factor,
     "rearing-sheet": rearing_sheet,
     "cabinets": cabinets,

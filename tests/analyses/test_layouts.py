@@ -79,7 +79,7 @@ def test_part_of_a_date_is_not_taken_silently_for_all_of_it():
         ["Year", "Month", "Day", "n"],
         *([d.year, d.month, d.day, n] for d, n in zip(DAYS, COUNTS, strict=True)),
     ]
-    assert "Day begins again when Year,Month changes" in top(fitted(rows, time="Day"))
+    assert "Day begins again when Year, Month changes" in top(fitted(rows, time="Day"))
     assert "give the time as Year,Month,Day" in top(fitted(rows, time="Month"))
 
 
@@ -109,6 +109,8 @@ def test_rows_under_dates_are_chosen_added_or_pooled_aloud():
     )
     with pytest.raises(InputError, match="no rows are called 'T3'"):
         fitted(rows, column="T3")
+    with pytest.raises(InputError, match="'late Dec' is among dates"):
+        fitted([["trap", *DAYS[:3], "late Dec", *DAYS[4:]], *rows[1:]], column="T1")
     rows[1][3] = "lost"
     with pytest.raises(InputError, match=f"Row 2, column '{DAYS[2]}'"):
         fitted(rows, column="T1")

@@ -28,6 +28,11 @@ def test_the_ladybirds_intervals_catch_the_simulated_values():
     assert (np.diff(adult.curve([4, 32, 128]) - larva.curve([4, 32, 128])) > 0).all()
 
 
+def test_the_wasps_interval_catches_their_interference():
+    options = {"offered": "offered", "eaten": "eaten", "model": "rogers2", "predators": "predators"}
+    assert catches(analyses.fit_response(analyses.example("arena-means.csv"), **options).result, m=0.5)
+
+
 def test_the_valley_has_no_delay_and_the_ridge_has_larger_numbers():
     moths = analyses.example("moth-counts.csv")
     valley = analyses.density_tests(

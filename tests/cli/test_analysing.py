@@ -1,7 +1,9 @@
 """The commands that analyse a reader's file."""
 
 import json
+import re
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -231,3 +233,26 @@ class TestPublicData:
             fit = result(f"{command} --sheet '{sheet}'")
             assert (fit["n"], fit["start"]["N"]) == (len(adults), approx(adults.mean(), rel=1e-4))
         assert "'leaf num (G)' or 'leaf num (H)'" in run(f"density {name} --time date --count 'leaf num'")[2]
+
+
+def test_the_manuals_commands_work_on_the_examples(cli, tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs" / "your-data.md").read_text("utf-8")
+    commands = re.findall(r"^pestdyn (\S+ .*\.csv .*)", manual, re.MULTILINE)
+    assert cli("examples", tmp_path)[0] == 0 and len(commands) == 10
+    monkeypatch.chdir(tmp_path)
+    for command in commands:
+        status, out, err = cli(*shlex.split(command), "--json", "--csv", "numbers.csv", "--plot", "plot.svg")
+        assert (status, err) == (0, "") and json.loads(out)["data"]["rows"] > 5, command
+
+
+def test_a_duration_may_be_a_fraction(cli):
+    command = [
+        "fit",
+        "response",
+        analyses.example("feeding-trial.csv"),
+        "--offered",
+        "offered",
+        "--eaten",
+        "eaten",
+    ]
+    assert cli(*command, "--duration", "36/24") == cli(*command, "--duration", "1.5")

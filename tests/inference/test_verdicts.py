@@ -175,3 +175,32 @@ def test_a_scarce_enemy_counts():
     assert analyses.fit_series(table, weights="equal", **options).result.parameters["a"] == approx(
         1.2, rel=1e-4
     )
+
+
+def test_evidence_that_hangs_on_one_count_is_withheld():
+    counts = np.round(300 * np.exp(np.cumsum(np.random.default_rng(2).normal(0, 0.2, 25))))
+    table = pd.DataFrame({"t": range(25), "n": np.append(0, counts[1:])})
+    found = analyses.density_tests(table, time="t", count="n", simulations=499).to_dict()
+    assert found["tests"]["pollard"]["p"] < 0.05 and found["verdict"]["evidence"] is None
+    rough = pd.DataFrame({"t": range(25), "n": counts + 0.1, "SE": counts / 5})
+    assert (
+        analyses.density_tests(rough, time="t", count="n", simulations=99).to_dict()["verdict"]["test"]
+        == "counting-error"
+    )
+
+
+def test_one_predator_used_throughout_is_not_many():
+    attack = np.repeat([0.3, 2.5, 2.5, 2.5, 0.3, 0.3, 0.3, 1.0], 5)
+    table = pd.DataFrame(
+        {
+            "sex": np.repeat(["f", "m"], 20),
+            "replicate": np.repeat([1, 2, 3, 4] * 2, 5),
+            "N": [10, 15, 20, 30, 40] * 8,
+        }
+    )
+    table["E"] = BENCHMARK["eaten"](np.random.default_rng(0), table.N.to_numpy(), "none", attack)
+    found = analyses.fit_response(table, offered="N", eaten="E", model="rogers2", group="sex")
+    assert (
+        "The groups cannot be compared" in found.summary()
+        and "same replicate" in found.to_dict()["warnings"][0]
+    )

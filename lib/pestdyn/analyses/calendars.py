@@ -158,9 +158,10 @@ def _numbered(table: Table, column: str, keep: Collection[str]) -> Table:
     ):
         warning = tr(
             "Warning: {column} begins again when {larger} changes. To make dates of them, give the time as "
-            "{larger},{column}.",
+            "{columns}.",
             column=column,
-            larger=",".join(turning),
+            larger=", ".join(turning),
+            columns=",".join(date_columns(table) if column in date_columns(table) else [*turning, column]),
         )
         return table.with_columns({}, warning)
     return table

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from pestdyn.analyses.own_model import chosen_model, driven_model
-from pestdyn.analyses.pooling import pooling_notes
+from pestdyn.analyses.pooling import clustering_notes, pooling_notes
 from pestdyn.analyses.result import Analysis, Findings
 from pestdyn.analyses.selection import (
     Data,
@@ -31,7 +32,8 @@ from pestdyn.inference import density, series
 from pestdyn.inference.series.fitting import TIME_LIMIT
 from pestdyn.language import tr
 from pestdyn.tables import Table
-from pestdyn.tables.wording import rows_named
+from pestdyn.tables.summaries import names_an_error
+from pestdyn.tables.wording import quoted, rows_named
 
 if TYPE_CHECKING:
     from pestdyn.figures.declaring.panels import Panel
@@ -172,6 +174,10 @@ def fit_series(
         fit = series.fit_series(
             chosen, times.values, observed, time_limit=time_limit, drivers=forcing, weights=weights, **options
         )
+        if species is None and fit.method == "trajectory":
+            notes += clustering_notes(
+                times.table, next(iter(fit.residuals.values())), [time, *columns.values(), *others]
+            )
         sections, record = [fit.summary()], fit.to_dict()
         resampled = fit.bootstrap(bootstrap, seed=seed) if bootstrap else None
         if resampled:
@@ -214,14 +220,22 @@ def _one_count_each(times: Times, counts: Array) -> tuple[Array, Array, Array | 
     """The distinct times in order, the mean count at each, its variance if that can be known, and what that took."""
     distinct, places, tally = np.unique(times.values, return_inverse=True, return_counts=True)
     means, notes = np.bincount(places, counts) / tally, []
-    # Whole insects in a sample vary at least as much as Poisson's law says.
-    variances = None if (counts % 1).any() else means / tally
+    # Whole insects vary at least as much as Poisson's law says, and a density may show that it is their mean.
+    traps = next(
+        (
+            k
+            for k in (1, 2, 3, 4, 6, 8, 12)
+            if np.allclose(counts * k, np.round(counts * k), 0, 0.005 * (k - 1) + 1e-9)
+        ),
+        0,
+    )
+    variances = means / tally / traps if traps else None
     if (np.diff(times.values) < 0).any():
         notes.append(tr("The rows were put in order of time."))
     if (tally > 1).any():
         shared = int((tally > 1).sum())
         notes.append(tr("Rows that share a time were averaged, at {count} of the times.", count=shared))
-        floor = means[places] * (variances is not None)
+        floor = means[places] / traps if traps else 0
         excess = ((counts - means[places]) ** 2 - floor * (1 - 1 / tally[places])) / (
             means[places] ** 2 + 1e-300
         )
@@ -245,18 +259,28 @@ def density_tests(
     step: Step = None,
     where: Filter = None,
     group: str | None = None,
+    se: str | None = None,
     **reading: Any,
 ) -> Analysis:
     """Test a file of counts, one for each generation, for density dependence.
 
     `add` is a constant to add to every count. By default it is half the smallest positive count if there are
-    zeros, and nothing otherwise.
+    zeros, and nothing otherwise. `se` is the column of the counts' standard errors.
     """
 
     def analyse(table: Table) -> tuple[Table, Findings]:
         times, observed = _side_by_side(table, time, {"N": count}, logged, step, whole=True)
         times, counts = _while_present(times, observed["N"]) if add is None else (times, observed["N"])
         when, counts, variances, notes = _one_count_each(times, counts)
+        if column := se or next((x for x in table.columns if names_an_error(x.split()[-1])), None):
+            known = abundances(times.table, column, None) / (1 if logged is None else np.nan)
+            if len(when) == len(times.values) and not np.isnan(known).any():
+                variances = known[np.argsort(times.values)] ** 2
+                notes.append(tr("The errors in counting are those in {column}.", column=table.column(column)))
+            elif se:
+                raise InputError(
+                    f"{quoted(se)} must have one standard error for each time, of counts that are not logged."
+                )
         empty = np.isin(times.values, when[counts == 0])
         constant = add or 0.0
         if empty.all():
@@ -280,6 +304,9 @@ def density_tests(
             if variances is None
             else (np.sqrt(variances) / (counts + constant))[np.where(counts > 0, range(len(when)), rarest)]
         )
+        if errors is not None:
+            # A large error in a count is larger still in its logarithm, as for a gamma distribution.
+            errors = np.sqrt(special.polygamma(1, 1 / np.clip(errors, 1e-6, 1) ** 2))
         try:
             report = density.all_tests(
                 counts, when, add=constant, replicates=simulations, seed=seed, errors=errors
@@ -303,5 +330,5 @@ def density_tests(
             report, [report.summary()], report.to_dict(), rows, panels
         )
 
-    whole = opened(data, [group], [count], where, reading, across=time, is_time=True)
+    whole = opened(data, [group], [count, se], where, reading, across=time, is_time=True)
     return Analysis(tr("Density dependence"), *by_group(whole, group, analyse))

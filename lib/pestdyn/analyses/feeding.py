@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pestdyn.analyses.pooling import sorting_columns
+from pestdyn.analyses.pooling import clustering_notes, sorting_columns
 from pestdyn.analyses.reshaping import filled_down
 from pestdyn.analyses.result import Analysis, Findings
 from pestdyn.analyses.selection import (
@@ -19,6 +19,7 @@ from pestdyn.analyses.selection import (
     labelled,
     noted,
     opened,
+    positions,
     refuse,
     thousands_notes,
     without_missing,
@@ -287,6 +288,12 @@ def fit_response(
         result = responses.compare_groups(*trials, table.labels(group), model, **same)
         fits = result.fits
 
+    residuals = np.empty(len(table))
+    for name, rows_of in positions(table.labels(group) if group else [""] * len(table)).items():
+        residuals[rows_of] = fits[name].residuals
+    table = noted(table, *(clustered := clustering_notes(table, residuals, [*used, *found.values()], group)))
+    if clustered and group and result.p < 1 - level:
+        result = replace(result, p=np.nan, differences=[row | {"p": np.nan} for row in result.differences])
     if compare and fixed:
         table = noted(
             table, tr("The comparison of types estimates every parameter, even those that you fixed.")

@@ -46,7 +46,7 @@ TASKS = {
         "duration predators replicates se likelihood compare bootstrap",
     ),
     "density": Task(
-        translatable("Test for density dependence"), density_tests, "time count", "logged step add"
+        translatable("Test for density dependence"), density_tests, "time count", "se logged step add"
     ),
     "series": Task(
         translatable("Fit a model to counts"),

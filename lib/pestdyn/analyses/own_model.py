@@ -23,6 +23,9 @@ Driving = dict[str, tuple[str, int]]
 _NOT_DRIVEN = translatable(
     "Warning: {name} was estimated as a constant. To take it from the column {column}, set 'driver'."
 )
+_DRIVEN = translatable(
+    "Warning: {name} is taken from the column of that name. To estimate it, give it another name."
+)
 _LOOKING_BACK = re.compile(r"\b([^\W\d]\w*)\s*\[\s*t\s*(?:-\s*(\d+)\s*)?\]")
 
 
@@ -103,6 +106,7 @@ def driven_model(
         is_column = base in table if len(base) > 1 else base in table.columns and "1" not in table
         if base in drivers or name in lags or (is_typed and is_column and name not in spoken):
             driving[name] = table.column(drivers.get(base, base)), lag
+            warnings += [tr(_DRIVEN, name=name)] * (len(name) == 1 and base not in drivers)
         elif name not in spoken:
             alike = [
                 x

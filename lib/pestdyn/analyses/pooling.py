@@ -7,17 +7,26 @@ from contextlib import suppress
 from itertools import groupby
 
 import numpy as np
+from scipy import special
 
 from pestdyn.analyses.calendars import date_columns, part_named
 from pestdyn.analyses.reshaping import carried_down
+from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 from pestdyn.language import tr
 from pestdyn.tables import Table
 from pestdyn.tables.cells import as_text, fold, is_figure, is_missing
 
 _REPLICATES = re.compile(r"rep\.?$|rep\d|replic|repetic|sample|muestra|dish|placa|arena")
+_REMARKS = re.compile(r"observ|recorder|collector|not[ae]|comment|comentari|remark|weather")
+_ONE_ANIMAL = re.compile(r"id$|indiv")
+_CLUSTERED_P = 0.03
 _MOST_LEVELS = 12
 _SAMPLE = 5000
+
+
+def _names_replicates(column: str) -> bool:
+    return bool(_REPLICATES.match(fold(column))) or column == tr("replicate column")
 
 
 def _follows_from(table: Table, column: str, used: Iterable[str]) -> bool:
@@ -64,7 +73,7 @@ def sorting_columns(table: Table, keys: Iterable[Hashable], used: Iterable[str |
         cells = carried_down(sample.cells(column)) or sample.cells(column)
         labels = [fold(as_text(cell)) for cell in cells]
         written = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
-        if _REPLICATES.match(fold(column)) or column == tr("replicate column") or len(written) < 2:
+        if _names_replicates(column) or _REMARKS.match(fold(column)) or len(written) < 2:
             continue
         is_calendar = part_named(column) and len(set(zip(own, labels, strict=True))) == len(set(own))
         are_figures = all(map(is_figure, written))
@@ -94,3 +103,33 @@ def pooling_notes(table: Table, keys: Iterable[Hashable], used: Iterable[str | N
     if set(parts := date_columns(table)) & set(columns):
         warning += " " + tr("To make dates of them, give the time as {columns}.", columns=",".join(parts))
     return [warning]
+
+
+def clustering_notes(
+    table: Table, residuals: Array, used: Iterable[str | None], group: str | None = None
+) -> list[str]:
+    """A warning if the rows of one replicate miss the fit together, as when one insect or cage is used throughout."""
+    taken, seen = {table.column(name) for name in used if name}, np.isfinite(residuals)
+    for column in (
+        x for x in table.columns if x not in taken and (_names_replicates(x) or _ONE_ANIMAL.search(fold(x)))
+    ):
+        labels = np.char.add(table.text(column), [f"\n{x}" for x in table.labels(group)] if group else "")
+        _, cluster, sizes = np.unique(labels[seen], return_inverse=True, return_counts=True)
+        means, misses = np.bincount(cluster, residuals[seen]) / sizes, residuals[seen]
+        between, within = len(sizes) - 1, len(misses) - len(sizes)
+        if (
+            min(between, within) < 1
+            or not (scatter := ((misses - means[cluster]) ** 2).sum() / within) > 1e-12
+        ):
+            continue
+        if (
+            special.fdtrc(between, within, sizes @ (means - misses.mean()) ** 2 / between / scatter)
+            < _CLUSTERED_P
+        ):
+            warning = tr(
+                "Warning: rows with the same {column} miss the fit together, so they are not independent, and the "
+                "intervals are too narrow. Fit each by itself with 'group', and compare those estimates.",
+                column=column,
+            )
+            return [warning]
+    return []

@@ -157,6 +157,21 @@ def _is_like_a_label(name: str, labels: Sequence[str]) -> bool:
     return names_a_summary(name) or bool(difflib.get_close_matches(stems[0], stems[1:], cutoff=0.75))
 
 
+def _refuse_odd_headings(table: Table, columns: list[str]) -> None:
+    """A column of numbers among the times, or beside them, would be lost if its own time were mistyped."""
+    first, last = (table.columns.index(columns[end]) for end in (0, -1))
+    for place, column in enumerate(table.columns):
+        is_garbled = is_missing(column) or re.search(r"^column \(|\d|^#", column)
+        is_among = first < place < last or (is_garbled and place and place in (first - 1, last + 1))
+        if is_among and column not in columns and not names_a_summary(column) and "+" not in column:
+            cells = [cell for cell in table.cells(column) if not is_missing(cell)]
+            if cells and all(map(is_figure, cells)):
+                raise InputError(
+                    f"The heading {quoted(column)} is among dates or numbers, but is not one. Correct it, or move "
+                    "its column to the far left."
+                )
+
+
 def _turned(
     table: Table, across: str, missing: list[str], optional: Sequence[str], columns: list[str]
 ) -> Table:
@@ -166,6 +181,7 @@ def _turned(
     """
     others = [column for column in table.columns if column not in columns]
     headings = [heading_value(column) or "" for column in columns]
+    _refuse_odd_headings(table, columns)
     names = (
         list(missing)
         if _rows_called(table, missing, others)

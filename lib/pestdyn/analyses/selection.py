@@ -27,7 +27,7 @@ BASES = {"10": 10.0, "e": np.e, "2": 2.0}
 MAX_GROUPS = 50
 MAX_VALUE = 1e100
 _ONE_GROUP = re.compile(r"\d{1,3}[.,]\d{3}")
-_NAMED_AS_LOGS = re.compile(r"(?<![a-z])(log|ln)(?![a-z]{2})", re.IGNORECASE)
+_NAMED_AS_LOGS = re.compile(r"(?<![a-z])(?<!per )(log|ln)(?![a-z]{2})", re.IGNORECASE)
 
 
 def noted(table: Table, *notes: str) -> Table:

@@ -89,7 +89,7 @@ def _fit_series(options: Options) -> None:
 
 def _density(options: Options) -> None:
     """Test counts, one for each generation, for density dependence."""
-    _report(options, "density_tests", "time count add simulations seed logged step")
+    _report(options, "density_tests", "time count add simulations seed logged step se")
 
 
 def _life_table(options: Options) -> None:
@@ -230,6 +230,7 @@ def _series_options(parser: ArgumentParser) -> None:
 def _density_options(parser: ArgumentParser) -> None:
     _add_time(parser)
     parser.add_argument("--count", required=True, metavar="COL", help="the column of counts")
+    parser.add_argument("--se", metavar="COL", help="the column of their standard errors")
     parser.add_argument(
         "--add",
         type=float,

@@ -77,6 +77,8 @@ class Table:
             if present.isascii()
             else f" If they look garbled, give the encoding, as in {option('encoding', 'cp1251')}."
         )
+        if str(name).isdigit():
+            hint = f" If it has no header, give {option('header', '0')}."
         if self._aliases.get("1") == "A":
             hint = f" It seems to have no header. If it has one, give {option('header', '1')}."
         raise InputError(

@@ -16,21 +16,19 @@ from pestdyn.errors import InputError, finite_number, whole_number
 from pestdyn.inference.density.census import (
     MAX_LENGTH,
     MIN_CHANGES,
-    Census,
     as_numbers,
     census_of,
     is_constant,
     log_counts,
     read_census,
 )
+from pestdyn.inference.density.errors import allowing_for, checked_errors, frailty
 from pestdyn.inference.density.results import Outcome, Report
 from pestdyn.language import tr, translatable
 
 _REPLICATES = 10_000
 _MAX_REPLICATES = 1_000_000
 _MAX_SIMULATED_COUNTS = 100_000_000
-# As a share of the variance of growth, errors below this leave false alarms under 7%.
-_HARMLESS_ERROR = 0.15
 _NAIVE_WARNING = translatable(
     "Do not rely on the naive regression: it finds density dependence in about 4 of every 10 random walks."
 )
@@ -220,28 +218,6 @@ def autocorrelation(
     return pd.DataFrame(columns, index=pd.RangeIndex(1, last + 1, name="lag"))
 
 
-def _allowing_for(
-    errors: Array, count: int, census: Census, replicates: int, seed: int
-) -> dict[str, Outcome]:
-    if len(errors) != count or not (errors[census.rows] >= 0).all():
-        raise InputError("Each count needs a standard error, and none can be negative.")
-    errors, growth = errors[census.rows], null_models.pairs_of(census.logs, census.spans)[1]
-    if (share := 2 * np.mean(errors**2) / growth.var(ddof=1)) < _HARMLESS_ERROR:
-        return {}
-    replicates, rng = _resampling(replicates, seed, len(census.logs))
-    r, p = map(float, null_models.with_error(census.logs, census.spans, errors, replicates, rng))
-    warning = tr(
-        "Errors in counting could make {share:.0%} of the variation in growth, and they imitate density dependence. "
-        "Only the test with counting error allows for them.",
-        share=min(share, 1),
-    )
-    return {
-        "counting-error": Outcome(
-            tr("With counting error"), tr("correlation"), r, p, len(growth), replicates, warning=warning
-        )
-    }
-
-
 def all_tests(
     counts: ArrayLike,
     times: ArrayLike | None = None,
@@ -267,13 +243,19 @@ def all_tests(
         ),
     }
     notes = list(census.notes)
-    if errors is not None:
-        tests |= _allowing_for(as_numbers("errors", errors), np.size(counts), census, replicates, seed)
+    blur = checked_errors(errors, np.size(counts), census)
+    tests |= allowing_for(blur, census, *_resampling(replicates, seed, len(blur)))
     try:
         tests["turchin"] = turchin(counts, times, add=add)
     except InputError as reason:
         notes.append(str(reason))
-    return Report(tests, autocorrelation(counts, times, add=add), len(census.logs), int(seed), tuple(notes))
+    p, doubt = tests.get("counting-error", tests["pollard"]).p, ""
+    if p <= 0.05:
+        doubt = frailty(
+            p, as_numbers("counts", counts), blur, census, *_resampling(replicates, seed, len(blur))
+        )
+    found = autocorrelation(counts, times, add=add)
+    return Report(tests, found, len(census.logs), int(seed), tuple(notes), doubt)
 
 
 def detection_rates(

@@ -122,7 +122,7 @@ def with_error(
     """The correlation of change with log count, against random walks that are counted with these errors."""
     changes, blur = pairs_of(logs, spans)[1], (errors[1:] ** 2 + errors[:-1] ** 2)[spans == 1].mean()
     # The walk's own variance is a difference of two estimates, so it is taken on the low, cautious side.
-    spread = np.sqrt(max(changes.var(ddof=1) * (1 - 1.2 / np.sqrt(len(changes))) - blur, 0.05 * blur))
+    spread = np.sqrt(max(changes.var(ddof=1) * (1 - 1.7 / np.sqrt(len(changes))) - blur, 0.05 * blur))
 
     def simulated(count: int) -> Array:
         walks = _walks(

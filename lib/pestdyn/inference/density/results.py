@@ -65,21 +65,32 @@ class Report:
     counts: int
     seed: int
     notes: tuple[str, ...] = ()
+    # Why the evidence cannot be trusted, if it cannot.
+    _frailty: str = ""
 
-    def _verdict(self) -> tuple[str, str]:
+    def _verdict(self) -> dict[str, Any]:
         """The test that keeps its error rate best, and what it says."""
         name = "counting-error" if "counting-error" in self.tests else "pollard"
-        test = self.tests[name]
-        if test.p > 0.05:
-            return name, tr("There is no clear evidence of density dependence ({test}).", test=test.title)
-        if name == "pollard":
-            return name, tr(
+        evidence = None if self._frailty else self.tests[name].p <= 0.05
+        if evidence is None:
+            text = tr("There is no verdict.")
+        elif not evidence:
+            text = tr(
+                "There is no clear evidence of density dependence ({test}).", test=self.tests[name].title
+            )
+        elif name == "pollard":
+            text = tr(
                 "There is evidence of density dependence (Pollard), unless errors in counting are large."
             )
-        return name, tr("There is evidence of density dependence, even allowing for errors in counting.")
+        else:
+            text = tr(
+                "There is evidence of density dependence, allowing for the errors in counting that are known."
+            )
+        return {"test": name, "evidence": evidence, "text": text}
 
     def _warnings(self) -> list[str]:
-        return [test.warning for name, test in self.tests.items() if name == "counting-error"]
+        errors = (test.warning for name, test in self.tests.items() if name == "counting-error")
+        return list(filter(None, [self._frailty, *errors]))
 
     def summary(self) -> str:
         """A table of the tests, followed by what to bear in mind."""
@@ -93,16 +104,18 @@ class Report:
             *self.notes,
         )
         table = text_table([tr("test"), tr("statistic"), "p"], rows)
-        heading = [tr("Density dependence in {n} counts", n=self.counts), *_wrapped(self._verdict()[1])]
+        heading = [tr("Density dependence in {n} counts", n=self.counts), *_wrapped(self._verdict()["text"])]
         return with_warnings([*heading, "", table, "", *cautions], self._warnings())
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain values, ready for JSON."""
+        verdict = self._verdict()
         return {
             "tests": {name: test.to_dict() for name, test in self.tests.items()},
             "autocorrelation": self.autocorrelation.reset_index().to_dict("list"),
-            "verdict": dict(zip(("test", "text"), self._verdict(), strict=True)),
-            "warnings": self._warnings(),
+            "verdict": verdict,
+            "warnings": self._warnings()
+            + [verdict["text"]] * bool(verdict["evidence"] and verdict["test"] == "pollard"),
             "counts": self.counts,
             "seed": self.seed,
             "notes": list(self.notes),

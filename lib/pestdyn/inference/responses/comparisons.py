@@ -148,7 +148,7 @@ class GroupComparison(Report):
 
     def _verdict(self) -> list[str]:
         if np.isnan(self.p):
-            return [tr("A fit did not converge, so the groups cannot be compared.")]
+            return [tr("The groups cannot be compared, for the reason in the warning above.")]
         differ = self.p < 1 - self.pooled.level
         test = tr(
             "Likelihood ratio {statistic:.2f} on {freedom} degrees of freedom, p = {p:.2g}",

@@ -256,6 +256,8 @@ def fitted_to(
         raise InputError(
             "The beta-binomial likelihood needs single trials. The binomial allows for the means' errors."
         )
+    if not trials.eaten.any():
+        raise InputError("No prey was eaten in any trial, so there is no response to fit.")
     level = checked_level(level)
     fixed = {
         name: finite_number(f"The fixed value of {name}", value) for name, value in (fixed or {}).items()

@@ -127,6 +127,8 @@ def juliano_test(
     """
     alpha = 1 - checked_level(level)
     trials = checked_trials(offered, eaten, replicates=replicates, se=se, capped=True)
+    if not trials.eaten.any():
+        raise InputError("No prey was eaten in any trial, so there is no shape to test.")
     densities, count = len(np.unique(trials.offered)), trials.informative.sum()
     if densities < 3 or count < 4:
         raise InputError("The test of shape needs at least four trials, at three or more numbers offered.")

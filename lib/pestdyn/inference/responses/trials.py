@@ -145,8 +145,6 @@ def checked_trials(
             f"Row {row + 1} has more eaten ({eaten[row]:g}) than offered ({offered[row]:g}). "
             "If eaten prey were replaced, fit a holling model with the poisson likelihood."
         )
-    if not eaten.any():
-        raise InputError("No prey was eaten in any trial, so there is no response to fit.")
     return Trials(offered, eaten, duration, predators, replicates, errors**2 * replicates)
 
 

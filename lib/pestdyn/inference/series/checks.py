@@ -37,8 +37,9 @@ MESSAGES = {
         "With under {fewest} times, the residuals cannot show whether chance in the population carries over."
     ),
     "unchosen": translatable(
-        "These generations are too few to show whether chance in one carries over to the next, as it does in the "
-        "field. If it does, the intervals are too narrow: fit one step ahead. Choosing a method ends this warning."
+        "A trajectory assumes that no luck carries over from one count to the next, which the residuals can seldom "
+        "show. In the field, or among a few founders, it does, and the intervals are too narrow: fit one step "
+        "ahead. Choosing a method ends this warning."
     ),
     "weights": translatable(
         "Each series is divided by its mean, so that a scarce one counts. To undo that, set 'weights'."
@@ -95,6 +96,14 @@ MESSAGES = {
     "empty": translatable(
         "{share:.0%} of the counts of {name} are zeros, which any small value fits. They make the scatter look "
         "small, so the intervals are too narrow unless the larger counts are nearly exact."
+    ),
+    "late": translatable(
+        "{name} begins with zeros. If the insect had not yet arrived, leave them out, since they make its growth "
+        "look faster than it was."
+    ),
+    "few": translatable(
+        "The counts of {name} are so small that chance in sampling matters, though this method assumes none. "
+        "Density dependence will look stronger than it is."
     ),
     "chased": translatable(
         "The trajectory rises and falls only to chase the noise, so it has no intervals. Do not rely on these "
@@ -209,6 +218,16 @@ def _counting_share(squares: Squares, rows: Record, column: int, misfit: float) 
     return min(scatter / max(seen.sum() - len(tally), 1) * np.mean(1 / tally) / misfit, 1)
 
 
+def _sampling_bias(squares: Squares, rows: Record, column: int, misfit: float) -> float:
+    """Roughly how many standard errors Poisson sampling would move a slope on density, if the counts are whole."""
+    counts, means = (x[~np.isnan(x)] for x in (rows.counts[:, column], squares.record.counts[:, column]))
+    if (counts % 1).any() or (means < 0).any() or not np.ptp(means):
+        return 0.0
+    error = {"linear": means.mean(), "sqrt": 0.25, "log": np.mean(1 / (means + 1))}[squares.scale]
+    spread = np.nanvar(squares.scaled(squares.record.counts)[:, column])
+    return float(error * len(means) / len(counts) * math.sqrt(len(means) / (spread * misfit)))
+
+
 def cautions(
     squares: Squares, rows: Record, names: list[str], goodness: dict[str, dict[str, float]]
 ) -> list[str]:
@@ -233,6 +252,10 @@ def cautions(
             found.append(tr(MESSAGES["rough"], name=name, share=share))
         if (zeros := np.mean(squares.record.counts[squares.used[:, column], column] == 0)) >= 0.25:
             found.append(tr(MESSAGES["empty"], name=name, share=zeros))
+        elif squares.scale != "linear" and not np.nansum(rows.counts[rows.times == 0, column]) and zeros:
+            found.append(tr(MESSAGES["late"], name=name))
+        if squares.one_step and _sampling_bias(squares, rows, column, scores["mean_square_error"]) > 1:
+            found.append(tr(MESSAGES["few"], name=name))
     if sizes and squares.scale != "log":
         small, large = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
         if sizes[large] > 5 * sizes[small]:

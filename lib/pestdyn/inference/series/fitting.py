@@ -44,7 +44,7 @@ TIME_LIMIT = 60.0
 WEIGHTS = ("equal", "mean")
 # Series whose means differ by more than this factor are weighted unless the reader says otherwise.
 _UNEQUAL = 3
-_FEW_GENERATIONS = 16
+_FEW_FOUNDERS = 10
 
 
 def _divide(
@@ -293,12 +293,9 @@ def fit_series(
     goodness = _goodness(squares, names, fitted)
     trust["warnings"] += cautions(squares, rows, names, goodness)
     is_exact = squares.is_exact(misses := squares.targets - squares.fitted(best.point[None])[0])
-    if (
-        method is None
-        and solved.discrete
-        and len(np.unique(record.places)) < _FEW_GENERATIONS
-        and not is_exact
-    ):
+    founders = np.nansum(rows.counts[rows.times == 0])
+    are_few = scale != "linear" and founders < _FEW_FOUNDERS and not np.nansum(rows.counts % 1)
+    if method is None and (solved.discrete or are_few) and not is_exact:
         trust["warnings"].append(tr(MESSAGES["unchosen"]))
     if first and any(rule.kind != "when" for rule in solved.parsed.rules):
         trust["warnings"].insert(0, tr(MESSAGES["clock"], first=first))

@@ -42,7 +42,7 @@ def main() -> None:
             for seed, options in enumerate(({}, {"scale": "log"}, {"method": "one-step", "scale": "log"})):
                 names, counts = zip(*series(length, seed), strict=True)
                 jobs = (partial(fit_series, model, range(length), {"N": each}, **options) for each in counts)
-                usual, *others = seconds(*jobs, rounds=1)
+                usual, *others = seconds(*jobs, rounds=3)
                 slowest |= {
                     f"{name} {options}": (x / usual, x) for name, x in zip(names[1:], others, strict=True)
                 }

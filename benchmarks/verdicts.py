@@ -52,7 +52,7 @@ def response(scatter: str, random: Random) -> Errors:
     best = responses.compare_models(offered, counts, ["rogers2", "rogers3", "rogers-flexible"])
     return misses(best.fits["rogers2"], a=1, h=0.04) | {
         "alarm: type III": (responses.juliano_test(offered, counts).shape == "III", False),
-        "alarm: another curve": (best.delta["rogers2"] > 2, False),
+        "alarm: another curve": ("rogers2" not in best.to_dict()["plausible"], False),
     }
 
 

@@ -190,15 +190,15 @@ def test_a_rearing_sheet_wide_or_long_against_scipys_bootstrap():
     assert warned(analyses.fertility(path, age="day", offspring="eggs"), "set 'development'")
 
 
-def test_the_line_is_a_regression_with_campbells_errors():
+def test_the_line_is_a_regression_with_delta_method_errors():
     warmth, days = np.array([14, 18, 22, 26, 30]), np.array([52, 24.1, 17, 12.3, 10.1])
     fit, line = development.fit_development(warmth, days), stats.linregress(warmth, 1 / days)
     assert fit.parameters == approx(
         {"threshold": -line.intercept / line.slope, "degree_days": 1 / line.slope}
     )
     mean, variance = np.mean(1 / days), line.stderr**2 * warmth.var() * 5
-    campbell = mean / line.slope * np.sqrt(variance / (5 * mean**2) + (line.stderr / line.slope) ** 2)
-    assert fit.standard_errors == approx({"threshold": campbell, "degree_days": line.stderr / line.slope**2})
+    error = mean / line.slope * np.sqrt(variance / (5 * mean**2) + (line.stderr / line.slope) ** 2)
+    assert fit.standard_errors == approx({"threshold": error, "degree_days": line.stderr / line.slope**2})
     # At either end of Fieller's interval, the line is just significantly away from zero.
     for end in fit.intervals["threshold"]:
         moved = stats.linregress(warmth - end, 1 / days)

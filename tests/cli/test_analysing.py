@@ -131,6 +131,36 @@ class TestPublicData:
         assert fit["parameters"] == approx({"a": 0.5259, "h": 0.01660}, rel=1e-3)
         assert fit["log_likelihood"] == approx(-46.72136, abs=1e-4)
 
+    def test_wasps_in_groups_given_as_means(self, result):
+        name = "montoya_2000_diachasmimorpha_means.csv"
+        command = f"fit response {name} --offered Nprey --eaten Nconsumed.mean --predators Npredator --duration Time"
+        fit, rows = result(command + " --se Nconsumed.se --replicates n"), pd.read_csv(name)
+
+        def cost(logs):
+            a, h, m = np.exp(logs)
+            attack = a * rows.Npredator**-m
+            risk = rows.Npredator * rows.Time * attack / (1 + attack * h * rows.Nprey)
+            eaten = rows["Nconsumed.mean"]
+            return -(
+                rows.n * (eaten * np.log(risk) + (rows.Nprey - eaten) * np.log1p(-risk.clip(upper=0.999)))
+            ).sum()
+
+        best = optimize.minimize(cost, np.log([0.01, 4, 0.5]), method="Nelder-Mead", options={"xatol": 1e-6})
+        assert (
+            list(fit["parameters"].values()) == approx(np.exp(best.x), rel=1e-3)
+            and fit["intervals"]["m"][0] > 0
+        )
+
+    def test_thrips_by_year_and_month_with_their_weather(self, result):
+        name = "thrips_imaginis_weather.csv"
+        command = (
+            f"fit series {name} --time Year,Month --column N=Thrips_imaginis --method one-step --scale log"
+        )
+        fit, rows = result(command + " --model 'N[t+1] = N*exp(c*maxT_degC - b*N)'"), pd.read_csv(name)
+        design = np.column_stack([rows.maxT_degC, -rows.Thrips_imaginis])[:-1]
+        expected = np.linalg.lstsq(design, np.diff(np.log(rows.Thrips_imaginis)))[0]
+        assert list(fit["parameters"].values()) == approx(expected, rel=1e-3)
+
     def test_gammarus(self, result):
         command = "fit response frair_gammarus.csv --offered density --eaten eaten --model rogers2"
         command += f" --duration {40 / 24}"

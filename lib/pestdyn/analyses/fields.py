@@ -7,13 +7,15 @@ import ipywidgets as widgets
 
 from pestdyn import models
 from pestdyn.analyses.breeding import fertility
-from pestdyn.analyses.counts import density_tests, fit_series
+from pestdyn.analyses.counts import fit_series
 from pestdyn.analyses.feeding import fit_response
+from pestdyn.analyses.regulation import density_tests
 from pestdyn.analyses.result import Analysis
 from pestdyn.analyses.selection import BASES
 from pestdyn.analyses.stages import life_table
 from pestdyn.analyses.timing import DAYS
-from pestdyn.analyses.warmth import degree_days, fit_development
+from pestdyn.analyses.warmth import fit_development
+from pestdyn.analyses.weather import degree_days
 from pestdyn.errors import InputError
 from pestdyn.inference.responses.trials import LIKELIHOODS, RESPONSES
 from pestdyn.inference.series.result import METHODS, SCALES

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-import pestdyn.analyses.fates as fates
+from pestdyn.analyses.causes import Columns, from_causes
+from pestdyn.analyses.insects import are_insects, from_durations, from_last_stages
 from pestdyn.analyses.pooling import pooling_notes
 from pestdyn.analyses.result import Analysis, Findings
 from pestdyn.analyses.selection import (
@@ -232,16 +233,16 @@ def life_table(
             table = _with_generations(table, generation)
         if stage is None:
             if individuals or (
-                individuals is None and logged is None and fates.are_insects(table, order, generation)
+                individuals is None and logged is None and are_insects(table, order, generation)
             ):
-                return _findings(*fates.from_durations(table, order, generation))
+                return _findings(*from_durations(table, order, generation))
             table, entries, names = _from_columns(table, order, generation, logged)
         elif count is None and deaths is None:
-            return _findings(*fates.from_last_stages(labelled(table, stage), stage, order, cause, generation))
+            return _findings(*from_last_stages(labelled(table, stage), stage, order, cause, generation))
         else:
             table, names = _of_stages(table, stage, order, generation)
-            if by_cause := fates.from_causes(
-                table, fates.Columns(stage, count, cause, deaths, generation), names, logged
+            if by_cause := from_causes(
+                table, Columns(stage, count, cause, deaths, generation), names, logged
             ):
                 return _findings(*by_cause)
             table, entries = _from_rows(table, stage, count or "", generation, logged)

@@ -273,7 +273,7 @@ def optimum(
     """
     ends = np.full((len(space.axes), 2), [-np.inf, np.inf])
     for _ in range(2 if rugged else 4):
-        minima = minimise(surface, starts, space)
+        minima = minimise(surface, starts, space, rounds=60 if rugged else 100)
         index = minima.values.argmin()
         point, value = minima.points[index], float(minima.values[index])
         tangled, pinned = _ridges(minima.hessians[index])

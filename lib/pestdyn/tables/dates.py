@@ -93,6 +93,11 @@ def readings(text: str) -> dict[str, datetime]:
     return found
 
 
+def is_plain(cell: object) -> bool:
+    """Whether a cell is written like 2024-03-31, as NumPy can read it."""
+    return isinstance(cell, str) and _ISO.fullmatch(cell) is not None and cell >= "0001"
+
+
 def in_year(text: str, year: int = 2000) -> str:
     """A day and month, or a month's name alone, as a whole date. The default is a leap year."""
     return f"{text} {year}"

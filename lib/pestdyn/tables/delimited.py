@@ -1,7 +1,6 @@
 """From text to rows of cells."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -25,7 +24,9 @@ def _lines(text: str) -> list[str]:
     check_size("rows", text.count("\n"), MAX_ROWS)
     # The fence round a table that was copied from Markdown is no part of it.
     text = re.sub("(?m)^```.*", "", text) if "```" in text else text
-    return io.StringIO(text.rstrip("\x1a") + "\n").readlines()
+    lines = (text := text.rstrip("\x1a") + "\n").splitlines(keepends=True)
+    # That is quick, but also cuts at a few rare characters that do not end a row.
+    return lines if len(lines) == text.count("\n") else [line + "\n" for line in text[:-1].split("\n")]
 
 
 def _rows(lines: list[str], separator: str) -> Iterator[Row]:
@@ -92,7 +93,8 @@ def split(text: str, separator: str | None, expected: Sequence[str]) -> tuple[li
         lines[0], mark = "\n", mark or declared[1]
     if mark is None:
         sample = [line[:_SAMPLE_WIDTH] for line in lines[: 4 * TOP]]
-        mark = max(SEPARATORS.values(), key=lambda candidate: _merit(sample, candidate, expected))
+        present = [x for x in SEPARATORS.values() if x in " \0" or any(x in line for line in sample)]
+        mark = max(present, key=lambda candidate: _merit(sample, candidate, expected))
     if divided := set_aside(lines, mark):
         numbers, bulk = divided
         rows = [(numbers[place - 1], cells) for place, cells in _rows([lines[n - 1] for n in numbers], mark)]

@@ -1,6 +1,7 @@
 """A table that has been read: its columns as text, numbers or dates."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from itertools import filterfalse, islice
@@ -191,6 +192,9 @@ class Table:
         """A column as dates, with NaT where one is missing."""
         cells, every = self.cells(column), self._cells[self.column(column)]
         distinct = dict.fromkeys(cells)
+        if all(map(dates.is_plain, distinct)):
+            with suppress(ValueError):
+                return np.array(cells, dtype="datetime64[s]")
         read = {
             cell: dict.fromkeys(dates.ORDERS, cell)
             if isinstance(cell, datetime)

@@ -140,7 +140,7 @@ def _straight_part(temperatures: Array, rates: Array) -> int:
 
 
 def _line(temperatures: Array, rates: Array, level: float) -> tuple[dict[str, Any], list[str]]:
-    """Campbell and others' (1974) estimates and errors, with Fieller's interval for the threshold."""
+    """The estimates and their delta-method errors, with Fieller's interval for the threshold."""
     fit = _regression(temperatures, rates)
     intercept, slope = fit.params.tolist()
     if slope * np.ptp(temperatures) <= 1e-9 * rates.max():

@@ -198,7 +198,8 @@ def rearing(
         errors[name] = values[np.isfinite(values)].std()
         if name == "T":
             # It hangs on a few long-lived mothers, whom a small cohort may lack.
-            low, high = min(low, best + z[0] * errors[name]), max(high, best + z[1] * errors[name])
+            reach = z[1] * max(errors[name], math.sqrt(influence[1] @ influence[1]))
+            low, high = min(low, best - reach), max(high, best + reach)
         intervals[name] = (low if low > -1e200 else -math.inf, high)
     few = tr(
         "Only {count} insects have offspring, so the intervals are rough and may be too narrow.",

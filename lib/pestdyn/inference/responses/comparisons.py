@@ -47,6 +47,13 @@ class ModelComparison(Report):
         """The fit with the lowest AICc."""
         return next(iter(self.fits.values()))
 
+    def _margin(self) -> int:
+        """Scatter that was only estimated leaves the differences in more doubt."""
+        return 4 if self._is_quasi else 2
+
+    def _close(self) -> list[str]:
+        return [name for name, delta in self.delta.items() if delta < self._margin()]
+
     def summary(self) -> str:
         """The ranking as text."""
         rows = [
@@ -65,11 +72,12 @@ class ModelComparison(Report):
             "ΔQAICc" if self._is_quasi else "ΔAICc",
             tr("weight"),
         ]
-        close = [name for name, delta in self.delta.items() if delta < 2]
+        close = self._close()
         verdict = tr("The data favour {model}.", model=close[0])
         if len(close) > 1:
             verdict = tr(
-                "The data do not choose among these, whose AICc is within 2 of the best: {models}.",
+                "The data do not choose among these, whose AICc is within {margin} of the best: {models}.",
+                margin=self._margin(),
                 models=", ".join(close),
             )
         lines = [text_table(header, rows), "", verdict]
@@ -83,7 +91,9 @@ class ModelComparison(Report):
             fit.to_dict() | {"delta": self.delta[name], "weight": self.weights[name]}
             for name, fit in self.fits.items()
         ]
-        return plain({"best": self.best.model, "models": models, "warnings": self.warnings})
+        return plain(
+            {"best": self.best.model, "plausible": self._close(), "models": models, "warnings": self.warnings}
+        )
 
 
 def compare_models(

@@ -1,6 +1,6 @@
 """Trials that vary more than their likelihood allows: by how much, and what that does to the intervals.
 
-Each trial's variance is multiplied by 1 + ρ·size, as in Williams's (1982) method. The size that suits the residuals
+Each trial's variance is multiplied by 1 + ρ·size, as in Williams's method. The size that suits the residuals
 best is chosen from a constant, the prey offered and the prey expected to be eaten.
 """
 

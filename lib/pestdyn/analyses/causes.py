@@ -1,4 +1,4 @@
-"""Life tables kept by cause of death, or with a row for each insect, as the numbers entering each step."""
+"""Life tables kept by cause of death, as the numbers alive before each."""
 
 import re
 from collections import Counter
@@ -10,23 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pestdyn.analyses.pooling import pooling_notes
 from pestdyn.analyses.selection import abundances, noted, positions, refuse
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 from pestdyn.language import tr
-from pestdyn.tables import Table, dates
-from pestdyn.tables.cells import fold, is_figure, is_missing, is_word
+from pestdyn.tables import Table
+from pestdyn.tables.cells import fold, is_word
 from pestdyn.tables.summaries import names_a_summary
-from pestdyn.tables.wording import listed, quoted, rows_named
+from pestdyn.tables.wording import quoted, rows_named
 
 _CAUSE = re.compile(r"caus|factor|dxf|mortali|agent|fate|destino")
-_INSECT = re.compile(r"id$|ind|insect|specimen|ejemplar|sex")
-_ONE_INSECT = re.compile(r"indiv|insect|specimen|ejemplar")
-_NO = re.compile(
-    r"0|†|d(ied|ead)?|m|m(uer|or)t[oae]?|murio|tot|n(o|ao|ein|on)?|f(alse|also|alsch)|нет|lost|fail(ed)?"
-)
-_YES = re.compile(r"[✓✔√]|ok|y(es)?|s(i|im)?|ja|oui|да|true|verdadero|wahr|alive|viv[oa]|lebend")
 # Published tables are rounded, so their deaths may miss the difference between stages by this share of a stage.
 _ROUNDING = 0.005
 
@@ -43,116 +36,16 @@ class Columns(NamedTuple):
     generation: str | None
 
 
-def _generations(table: Table, generation: str | None) -> dict[str, list[int]]:
+def generations_of(table: Table, generation: str | None) -> dict[str, list[int]]:
     return positions(table.labels(generation) if generation else ["1"] * len(table))
 
 
-def _reached(table: Table, stages: Sequence[str]) -> Any:
-    """Whether each insect has a time, a date or a tick in each stage."""
-    texts = [list(map(fold, table.text(stage))) for stage in stages]
-    # Among times an x marks a death, and by itself it is a tick.
-    is_tick = not any(is_figure(text) for column in texts for text in set(column))
-    reached = np.zeros((len(table), len(stages)), dtype=bool)
-    for place, (stage, column) in enumerate(zip(stages, texts, strict=True)):
-        is_over = [is_missing(x) or bool(_NO.fullmatch(x)) or (x == "x" and not is_tick) for x in column]
-        is_known = [
-            is_figure(x) or x == "x" or bool(_YES.fullmatch(x)) or dates.is_date(raw)
-            for x, raw in zip(column, table.text(stage), strict=True)
-        ]
-        problem = (
-            "is neither a time nor a sign of life or death. Leave it blank if this stage was not reached."
-        )
-        refuse(table, stage, ~np.logical_or(is_over, is_known), problem)
-        reached[:, place] = np.logical_not(is_over)
-    return reached
-
-
-def are_insects(table: Table, stages: Sequence[str], generation: str | None) -> bool:
-    """Whether rows hold each insect's time in each stage, since they cannot be the numbers that enter them."""
-    if (
-        len(table) < 3
-        or len(stages) < 2
-        or (generation and len(_generations(table, generation)) > len(table) / 2)
-    ):
-        return False
-    is_named = any(
-        _ONE_INSECT.match(fold(x)) and len(set(table.text(x))) == len(table) for x in table.columns
-    )
-    if any(map(table.holds_dates, stages)):
-        return True
-    has_names = any(_INSECT.match(fold(column)) for column in table.columns)
-    try:
-        values = np.column_stack([table.numbers(stage) for stage in stages])
-    except InputError:
-        return has_names
-    if (is_named and np.nanmax(values) < 100) or np.isin(values[~np.isnan(values)], (0, 1)).all():
-        return True
-    rises = np.compress(_reached(table, stages[:2]).all(axis=1), (np.diff(values) > 0).any(axis=1))
-    could_be_reversed = (np.diff(values) > 0).all()
-    return bool(
-        rises.sum() > 0.6 * len(rises) and np.nanmax(values) < 1000 and (has_names or not could_be_reversed)
-    )
-
-
-def from_durations(table: Table, stages: Sequence[str], generation: str | None) -> tuple[Table, pd.DataFrame]:
-    """An insect entered each stage up to the last for which it has a record."""
-    names = [table.column(stage) for stage in stages]
-    recorded = _reached(table, names)
-    entered = np.maximum.accumulate(recorded[:, ::-1], axis=1)[:, ::-1]
-    entered[:, 0] = True
-    counts = {name: entered[rows].sum(axis=0) for name, rows in _generations(table, generation).items()}
-    note = tr(
-        "Each row is taken to be one insect, which entered the first stage and every stage up to its last record. "
-        "If only completed stages are recorded, each loss belongs one stage later."
-    )
-    others = [column for column in table.columns if _INSECT.match(fold(column))]
-    notes = pooling_notes(table, [""] * len(table), [*names, generation, *others])
-    return noted(table, note, *notes), pd.DataFrame(counts, index=names, dtype=float).T
-
-
-def _alive_before(deaths: dict[str, Counter[Step]], steps: Sequence[Step], last: Step) -> pd.DataFrame:
+def alive_before(deaths: dict[str, Counter[Step]], steps: Sequence[Step], last: Step) -> pd.DataFrame:
     """From the deaths at each step, and the survivors at the last."""
     dying = pd.DataFrame(
         {name: [own[step] for step in (*steps, last)] for name, own in deaths.items()}, dtype=float
     )
     return dying[::-1].cumsum()[::-1].T.set_axis(pd.MultiIndex.from_tuples([*steps, last]), axis=1)
-
-
-def from_last_stages(
-    table: Table, stage: str, order: Sequence[str], cause: str | None, generation: str | None
-) -> tuple[Table, pd.DataFrame]:
-    """Each row is an insect, with the stage in which it died. Those in the last stage survived."""
-    known = {fold(name): name for name in order}
-    labels = [known.get(fold(text), "") for text in table.text(stage)]
-    refuse(
-        table,
-        stage,
-        np.array(labels) == "",
-        f"is not among the stages {listed([quoted(name) for name in order])}.",
-    )
-    causes = table.labels(cause) if cause else [""] * len(table)
-    fates = [
-        (name, "" if name == order[-1] else why or tr("unknown"))
-        for name, why in zip(labels, causes, strict=True)
-    ]
-    if len(set(fates)) == len(fates):
-        raise InputError(
-            "No two rows are alike, so they seem not to be insects. Give 'deaths', the column of numbers."
-        )
-    steps = [
-        step
-        for name in order[:-1]
-        for step in dict.fromkeys([x for x in fates if x[0] == name] or [(name, tr("unknown"))])
-    ]
-    deaths = {
-        name: Counter(fates[row] for row in rows) for name, rows in _generations(table, generation).items()
-    }
-    entering = _alive_before(deaths, steps, (order[-1], ""))
-    notes = pooling_notes(table, [""] * len(table), [stage, cause, generation])
-    table = noted(
-        table, tr("Each row is taken to be one insect, with the last stage that it reached."), *notes
-    )
-    return table, entering if cause else entering.droplevel(1, axis=1)
 
 
 def _cause_column(table: Table, columns: Columns, keys: list[tuple[str, str]], counts: Array) -> str | None:
@@ -242,7 +135,7 @@ def _subtotals(table: Table, columns: Columns, cause: str | None, keys: list[Ste
     found = {index for index, text in enumerate(causes) if names_a_summary(text)}
     if cause and columns.deaths:
         dead = np.nan_to_num(abundances(table, columns.deaths, logged))
-        for rows in (*positions(keys).values(), *_generations(table, columns.generation).values()):
+        for rows in (*positions(keys).values(), *generations_of(table, columns.generation).values()):
             caused = [row for row in rows if causes[row] and row not in found]
             total = dead[caused].sum()
             found |= {
@@ -301,7 +194,7 @@ def from_causes(
             "from several tables, set 'generation', 'group' or 'where'."
         )
     losses, rows = {}, positions(keys)
-    for name in _generations(table, columns.generation):
+    for name in generations_of(table, columns.generation):
         if lacking := [stage for stage in stages if (name, stage) not in rows]:
             raise InputError(f"The generation {quoted(name)} has no row for the stage {quoted(lacking[0])}.")
         losses[name] = _losses(table, columns, {stage: rows[name, stage] for stage in stages}, causes, logged)
@@ -310,4 +203,4 @@ def from_causes(
     )
     for stage in (stage for stage in stages[:-1] if all(step[0] != stage for step in steps)):
         steps = sorted([*steps, (stage, tr("unknown"))], key=lambda step: stages.index(step[0]))
-    return table, _alive_before(losses, steps, (stages[-1], ""))
+    return table, alive_before(losses, steps, (stages[-1], ""))

@@ -64,6 +64,7 @@ def test_the_form_says_when_a_file_is_too_large_to_send(start_lab, tmp_path):
     lab = start_lab(tmp_path)
     lab.open("form.ipynb")
     lab.command("runmenu:run-all")
+    lab.tab.wait_for_function("document.documentElement.dataset.pestdynSizeGuard")
     alarm = lab.tab.get_by_text("That file is over 10 MB")
     for name in ("large.csv", "small.csv"):
         with lab.tab.expect_file_chooser() as asked:

@@ -50,6 +50,13 @@ THIN_OUT = """() => {
 }"""
 
 
+def settle(page):
+    # After a click, the new page has its address before it has its scripts.
+    page.wait_for_load_state()
+    page.wait_for_function("typeof pestdyn === 'object'")
+    page.evaluate(SETTLE)
+
+
 @cache
 def soup_of(path):
     return BeautifulSoup(path.read_text("utf-8"), "html.parser")
@@ -70,7 +77,7 @@ def test_a_page_on_a_phone(name, page, site, site_url, language, thorough):
     loaded = set()
     page.on("request", lambda request: loaded.add(request.url.partition("?")[0]))
     page.goto(f"{site_url}book/{name}.html")
-    page.evaluate(SETTLE)
+    settle(page)
     assert page.evaluate(RAW_MATHS) == []
     assert page.locator("figure.pestdyn-figure:not(.pestdyn-ready), .pestdyn-notice:not(:empty)").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
@@ -87,7 +94,7 @@ def test_a_page_on_a_phone(name, page, site, site_url, language, thorough):
 def test_the_dark_theme_from_a_folder(name, page, site):
     page.emulate_media(color_scheme="dark")
     page.goto((site / "book" / f"{name}.html").as_uri())
-    page.evaluate(SETTLE)
+    settle(page)
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert page.evaluate(RAW_MATHS) == []
     assert serious_violations(page, runOnly=["color-contrast", "link-in-text-block"]) == []
@@ -115,7 +122,7 @@ def test_the_menu_opens_on_a_phone(page, site):
 def test_a_phone_shows_the_first_panel_together_with_the_sliders(chapter, name, page, whole_site):
     page.set_viewport_size({"width": 375, "height": 700})
     page.goto((whole_site / "book" / f"{chapter}.html").as_uri())
-    page.evaluate(SETTLE)
+    settle(page)
     figure = page.locator(f"#figure-{name}")
     figure.evaluate("(figure) => figure.scrollIntoView({ behavior: 'instant' })")
     panel, controls = (figure.locator(part).first.bounding_box() for part in ("canvas", ".pestdyn-controls"))
@@ -135,10 +142,10 @@ def test_spanish_search_needs_no_accents(page, whole_site_url):
 def test_the_twin_page_keeps_a_figures_settings(page, whole_site_url):
     place = "index.html?paradox-of-enrichment.K=14#figure-paradox-of-enrichment"
     page.goto(f"{whole_site_url}book/{place}")
-    page.evaluate(SETTLE)
+    settle(page)
     page.locator(".pestdyn-twin").click()
     expect(page).to_have_url(f"{whole_site_url}es/book/{place}")
-    page.evaluate(SETTLE)
+    settle(page)
 
 
 def test_every_link_and_image_leads_somewhere(site):
@@ -198,10 +205,11 @@ def test_the_workbench_by_keyboard_from_a_folder(page, site, language):
             page.keyboard.press("Tab")
     page.keyboard.press("Home")
     expect(page.locator(".pestdyn-words")).to_contain_text("x = 2.")
-    page.locator(".pestdyn-twin").click()
+    with page.expect_navigation():
+        page.locator(".pestdyn-twin").click()
     expect(box).to_have_value("dx/dt = a*(7 - x)")
     expect(page.locator(".pestdyn-words")).to_contain_text("x = 2.")
-    page.evaluate(SETTLE)
+    settle(page)
 
 
 def test_every_link_to_the_workbench_opens_ready(page, whole_site):
@@ -240,7 +248,7 @@ def test_answers_are_checked_before_the_solution_is_unfolded(page, site, languag
         number.get_by_role("textbox").fill(typed)
         page.keyboard.press("Enter")
         assert number.locator("output.pestdyn-right").count() == is_right
-    page.evaluate(SETTLE)
+    settle(page)
 
 
 @pytest.mark.parametrize("path", chapter_files(), ids=lambda path: path.stem)

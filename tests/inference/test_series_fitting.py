@@ -56,6 +56,7 @@ def test_gause_fits_describe_the_counts(public_data):
     observed = {"N": rows.Individuals_Prey, "P": rows.Individuals_Predator}
     fit = fit_series(models.lotka_volterra, rows.Day, observed, method="one-step")
     assert all(scores["skill"] > 0.5 for scores in fit.goodness.values())
+    assert all("zeros" in warning or "larger at some densities" in warning for warning in fit.warnings)
 
 
 def test_exponential_growth_on_the_log_scale_is_a_linear_regression():

@@ -27,7 +27,9 @@ def test_a_duration_and_an_uncounted_stage_are_recovered_from_a_closed_form():
     adults *= np.exp(-death * np.maximum(t - lasts, 0))
     counts = adults * np.exp(0.02 * np.random.default_rng(0).standard_normal(15))
     fit = fit_series(COHORT, t, {"adults": counts}, scale="sqrt", fixed=["adults"])
-    assert fit.converged
+    # The errors are a share of the count, which the square root does not even out.
+    (warning,) = fit.warnings
+    assert "larger at some densities" in warning
     for name, true in {"T": lasts, "death": death, "young": 900}.items():
         low, high = fit.intervals[name]
         assert 0.9 * true < low < (fit.parameters | fit.start)[name] < high < 1.1 * true

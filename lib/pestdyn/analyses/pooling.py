@@ -13,6 +13,7 @@ from pestdyn.analyses.calendars import date_columns, part_named
 from pestdyn.analyses.reshaping import carried_down
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
+from pestdyn.inference.grouping import Grouping
 from pestdyn.language import tr
 from pestdyn.tables import Table
 from pestdyn.tables.cells import as_text, fold, is_figure, is_missing
@@ -114,18 +115,12 @@ def clustering_notes(
         x for x in table.columns if x not in taken and (_names_replicates(x) or _ONE_ANIMAL.search(fold(x)))
     ):
         labels = np.char.add(table.text(column), [f"\n{x}" for x in table.labels(group)] if group else "")
-        _, cluster, sizes = np.unique(labels[seen], return_inverse=True, return_counts=True)
-        means, misses = np.bincount(cluster, residuals[seen]) / sizes, residuals[seen]
-        between, within = len(sizes) - 1, len(misses) - len(sizes)
-        if (
-            min(between, within) < 1
-            or not (scatter := ((misses - means[cluster]) ** 2).sum() / within) > 1e-12
-        ):
+        clusters, misses = Grouping(labels[seen]), residuals[seen]
+        between, within = len(clusters.keys) - 1, len(misses) - len(clusters.keys)
+        if min(between, within) < 1 or not (scatter := clusters.variance(misses)) > 1e-12:
             continue
-        if (
-            special.fdtrc(between, within, sizes @ (means - misses.mean()) ** 2 / between / scatter)
-            < _CLUSTERED_P
-        ):
+        apart = clusters.sizes @ (clusters.means(misses) - misses.mean()) ** 2 / between
+        if special.fdtrc(between, within, apart / scatter) < _CLUSTERED_P:
             warning = tr(
                 "Warning: rows with the same {column} miss the fit together, so they are not independent, and the "
                 "intervals are too narrow. Fit each by itself with 'group', and compare those estimates.",

@@ -21,6 +21,7 @@ from pestdyn.analyses.waiting import showing_progress
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 from pestdyn.inference import density
+from pestdyn.inference.grouping import Grouping
 from pestdyn.language import tr
 from pestdyn.tables import Table
 from pestdyn.tables.summaries import names_an_error
@@ -49,8 +50,8 @@ def _while_present(times: Times, counts: Array) -> tuple[Times, Array]:
 
 def _one_count_each(times: Times, counts: Array) -> tuple[Array, Array, Array | None, list[str]]:
     """The distinct times in order, the mean count at each, its variance if that can be known, and what that took."""
-    distinct, places, tally = np.unique(times.values, return_inverse=True, return_counts=True)
-    means, notes = np.bincount(places, counts) / tally, []
+    censuses, notes = Grouping(times.values), []
+    distinct, places, tally, means = censuses.keys, censuses.places, censuses.sizes, censuses.means(counts)
     # Whole insects vary at least as much as Poisson's law says, and a density may show that it is their mean.
     traps = next(
         (

@@ -26,6 +26,7 @@ from pestdyn.inference.estimates import (
     shown_range,
     with_warnings,
 )
+from pestdyn.inference.grouping import Grouping
 from pestdyn.language import tr, translatable
 
 Intervals = dict[str, tuple[float, float]]
@@ -242,8 +243,8 @@ def fit_development(
         raise InputError(f"There are {len(given)} temperatures, but {len(days)} times of development.")
     refuse(np.isnan(given), "A temperature cannot be missing", given)
     refuse(~(days > 0), "A time of development must be above zero", days)
-    distinct, places, tally = np.unique(given, return_inverse=True, return_counts=True)
-    rates = np.bincount(places, 1 / days) / tally
+    cabinets = Grouping(given)
+    distinct, rates = cabinets.keys, cabinets.means(1 / days)
     if len(distinct) < 2:
         raise InputError("A line needs at least two temperatures.")
     count = max(_straight_part(distinct, rates), 2)

@@ -9,6 +9,7 @@ import numpy as np
 from pestdyn.dynamics.language.formulas import Array
 from pestdyn.errors import InputError
 from pestdyn.inference.goodness import Goodness, goodness_of_fit
+from pestdyn.inference.grouping import Grouping
 from pestdyn.inference.series.doubt import FEWEST_TIMES
 from pestdyn.inference.series.records import Record
 from pestdyn.inference.series.squares import Squares
@@ -169,8 +170,7 @@ def scores_of(times: Array, observed: Array, residuals: Array, estimated: int) -
     with suppress(InputError):
         scores |= asdict(goodness_of_fit(observed, observed - residuals, parameters=estimated))
         # Replicates have no order, so runs are sought in their means.
-        _, places, tally = np.unique(times, return_inverse=True, return_counts=True)
-        means, misses = (np.bincount(places, values) / tally for values in (observed, residuals))
+        means, misses = map(Grouping(times).means, (observed, residuals))
         scores["durbin_watson"] = math.nan
         scores["durbin_watson"] = goodness_of_fit(means, means - misses, parameters=0).durbin_watson
     return {"n": len(observed), **scores}
@@ -179,8 +179,7 @@ def scores_of(times: Array, observed: Array, residuals: Array, estimated: int) -
 def skill_of(times: Array, observed: Array, fitted: Array) -> float:
     """One less the squared misses over those of repeating the last count. Replicates are averaged."""
     seen = ~np.isnan(observed)
-    _, places, tally = np.unique(times[seen], return_inverse=True, return_counts=True)
-    means, forecasts = (np.bincount(places, values[seen]) / tally for values in (observed, fitted))
+    means, forecasts = map(Grouping(times[seen]).means, (observed[seen], fitted[seen]))
     scored = ~np.isnan(forecasts[1:])
     ours, naive = (forecasts - means)[1:][scored], np.diff(means)[scored]
     return float(1 - (ours @ ours) / (naive @ naive)) if naive.any() else math.nan
@@ -195,8 +194,7 @@ def chases_noise(squares: Squares, point: Array) -> bool:
         return False
     turns, gain = 0, 0.0
     for seen, fitted, used in zip(record.counts.T, path.T, squares.used.T, strict=True):
-        _, places, tally = np.unique(record.times[used], return_inverse=True, return_counts=True)
-        seen, fitted = (np.bincount(places, values[used]) / tally for values in (seen, fitted))
+        seen, fitted = map(Grouping(record.times[used]).means, (seen[used], fitted[used]))
         moves = np.diff(fitted)
         turns = max(
             turns, int(np.count_nonzero(np.diff(np.sign(moves[np.abs(moves) > 0.02 * np.ptp(fitted)]))))
@@ -213,9 +211,8 @@ def _counting_share(squares: Squares, rows: Record, column: int, misfit: float) 
     """The variance of the replicates' means, as a share of the mean square error."""
     scaled = squares.scaled(rows.counts)[:, column]
     seen = np.isfinite(scaled)
-    _, places, tally = np.unique(rows.times[seen], return_inverse=True, return_counts=True)
-    scatter = ((scaled[seen] - (np.bincount(places, scaled[seen]) / tally)[places]) ** 2).sum()
-    return min(scatter / max(seen.sum() - len(tally), 1) * np.mean(1 / tally) / misfit, 1)
+    times = Grouping(rows.times[seen])
+    return min(times.variance(scaled[seen]) * float(np.mean(1 / times.sizes)) / misfit, 1)
 
 
 def _sampling_bias(squares: Squares, rows: Record, column: int, misfit: float) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from pestdyn.dynamics.language.formulas import Array
+from pestdyn.inference.grouping import Grouping
 from pestdyn.inference.series.squares import Squares
 
 # With fewer times than this, the residuals cannot tell one candidate from another.
@@ -65,16 +66,13 @@ def _series_deviations(units: _Units, deviations: Array) -> Array:
 
 def _pooled(rows: _Units, places: Array) -> tuple[_Units, float]:
     """One mean for each series and time, and the p-value of their missing by more than their replicates vary."""
-    _, first, cell = np.unique(
-        rows.series * (places.max() + 1) + places, return_index=True, return_inverse=True
-    )
-    tally = np.bincount(cell)
-    means = np.bincount(cell, rows.misses) / tally
+    times = Grouping(rows.series * (places.max() + 1) + places)
+    means, first = times.means(rows.misses), times.first
     cells = _Units(means, rows.slopes[first], rows.sizes[first], rows.series[first])
-    between, within = len(means) - rows.slopes.shape[1], len(cell) - len(means)
+    between, within = len(means) - rows.slopes.shape[1], len(rows.misses) - len(means)
     if min(between, within) < 1:
         return cells, 1.0
-    ratio = (tally @ means**2 / between) / (((rows.misses - means[cell]) ** 2).sum() / within + 1e-300)
+    ratio = (times.sizes @ means**2 / between) / (times.variance(rows.misses) + 1e-300)
     return cells, float(special.fdtrc(between, within, ratio))
 
 

@@ -99,6 +99,30 @@ def rainy_years() -> Rows:
     return rows
 
 
+def pest_and_enemy() -> Rows:
+    """The book's Lotka–Volterra equations, with r 0.5, C 0.05, g 0.01 and d 0.4, counted with 10% error."""
+    random, weeks = np.random.default_rng(11), list(range(21))
+    model = models.lotka_volterra.with_values(r=0.5, C=0.05, g=0.01, d=0.4)
+    run = simulate(model, start={"N": 400, "P": 5}, times=weeks)
+    mites, predators = (run[name] * random.lognormal(0, 0.1, len(weeks)) for name in ("N", "P"))
+    rows: Rows = [
+        ["Simulated data: mites and their scarce predator on one plant"],
+        ["week", "mites", "predators"],
+    ]
+    return rows + [[week, f"{n:.0f}", f"{p:.1f}"] for week, n, p in zip(weeks, mites, predators, strict=True)]
+
+
+def fertility_schedule() -> Rows:
+    """Each week 20% of 200 females die. From the fourth, each has about 12 daughters, and then a third fewer."""
+    random, alive = np.random.default_rng(12), 200
+    rows: Rows = [["Simulated data: survival and daughters, week by week"], ["age", "survival", "offspring"]]
+    for week in range(11):
+        daughters = random.poisson(alive * 12 * (2 / 3) ** (week - 4)) / alive if week >= 4 else 0
+        rows.append([week, alive / 200, f"{daughters:.2f}"])
+        alive = random.binomial(alive, 0.8)
+    return rows
+
+
 def causes_of_death() -> Rows:
     """Each cause kills a share of those that the one before has left. A stage is named once, as on paper."""
     random, alive = np.random.default_rng(7), 2000
@@ -162,6 +186,8 @@ def files() -> dict[str, str]:
         "stage-counts.csv": stage_counts(),
         "arena-means.csv": arena_means(),
         "rainy-years.csv": rainy_years(),
+        "pest-and-enemy.csv": pest_and_enemy(),
+        "fertility-schedule.csv": fertility_schedule(),
         "causes-of-death.csv": causes_of_death(),
         "rearing-sheet.csv": rearing_sheet(),
         "development-times.csv": development_times(),

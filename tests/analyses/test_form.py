@@ -127,13 +127,14 @@ def test_a_notebook_gets_the_form_and_the_site_gets_directions(monkeypatch, tmp_
 
 def test_the_links_hold_every_example(tmp_path):
     copies = {path.name: path.read_bytes() for path in analyses.copy_examples(tmp_path)}
-    assert len(copies) == 14 and linked(analyses.downloads()._repr_html_()) == copies
+    assert len(copies) == 16 and linked(analyses.downloads()._repr_html_()) == copies
 
 
 @pytest.mark.parametrize(
     ("name", "choices", "expected"),
     [
         ("arena-means.csv", {"response": "rogers2"}, "hinder each other"),
+        ("fertility-schedule.csv", {"task": "fertility"}, "at 11 ages"),
         ("causes-of-death.csv", {"task": "life-table"}, "egg parasitoid"),
         ("development-times.csv", {"task": "development", "up_to": "24,5"}, "at 4 temperatures"),
         (
@@ -151,6 +152,15 @@ def test_the_links_hold_every_example(tmp_path):
 def test_every_analysis_is_in_the_form(form, name, choices, expected):
     form.path.value = str(analyses.example(name))
     assert expected in analyse(form, **choices).summary() and "plot.png" in linked(form.links.value)
+
+
+def test_a_scarce_enemy_is_weighted_and_has_its_own_panels(form):
+    send(form, "pest-and-enemy.csv")
+    form.inputs["model"].value = "lotka-volterra"
+    form.states["N"].value, form.states["P"].value = "mites", "predators"
+    found = analyse(form, task="series", time="week")
+    assert found.result.parameters == approx({"r": 0.5, "C": 0.05, "g": 0.01, "d": 0.4}, rel=0.15)
+    assert [panel.y.label for panel in found.figure.panels[::2]] == ["mites", "predators"]
 
 
 def test_your_own_equations_take_a_driver(form):

@@ -110,7 +110,7 @@ class TestExamples:
         assert (status, out, err.count("\n")) == (2, "", 1) and cause in err
 
     def test_examples_never_overwrite(self, run, tmp_path):
-        assert len(run("examples mine")[1].splitlines()) == 14
+        assert len(run("examples mine")[1].splitlines()) == 16
         (tmp_path / "mine" / "template-counts.csv").write_text("my work")
         assert run("examples mine")[:2] == (0, "")
         assert (tmp_path / "mine" / "template-counts.csv").read_text() == "my work"
@@ -268,7 +268,7 @@ class TestPublicData:
 def test_the_manuals_commands_work_on_the_examples(cli, tmp_path, monkeypatch):
     manual = (Path(__file__).parents[2] / "docs" / "your-data.md").read_text("utf-8")
     commands = re.findall(r"^pestdyn (\S+ .*\.csv .*)", manual, re.MULTILINE)
-    assert cli("examples", tmp_path)[0] == 0 and len(commands) == 10
+    assert cli("examples", tmp_path)[0] == 0 and len(commands) == 12
     monkeypatch.chdir(tmp_path)
     for command in commands:
         status, out, err = cli(*shlex.split(command), "--json", "--csv", "numbers.csv", "--plot", "plot.svg")

@@ -204,3 +204,8 @@ def test_one_predator_used_throughout_is_not_many():
         "The groups cannot be compared" in found.summary()
         and "same replicate" in found.to_dict()["warnings"][0]
     )
+
+
+def test_zeros_before_the_insect_came_are_questioned():
+    counts = [0, 0, 9, 20, 43, 80, 140, 200, 251, 280, 290, 301]
+    assert told(fit_series(models.logistic, range(12), {"N": counts}, scale="log"), "begins with zeros")

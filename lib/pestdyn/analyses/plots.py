@@ -117,12 +117,20 @@ def series_panels(
     fit: SeriesFit, bootstrap: Bootstrap | None, time_label: str, names: Mapping[str, str]
 ) -> list[Panel]:
     """The counts with the model's predictions, and the residuals, against time."""
+    if len(names) > 1 and len(set(fit.weights.values())) > 1:
+        # On one axis, a scarce series would lie flat along the bottom.
+        return [
+            panel
+            for name in names
+            for panel in series_panels(fit, bootstrap, time_label, {name: names[name]})
+        ]
     x, log = _axis(_short(time_label, 48), fit.times), fit.scale == "log"
     first, last = fit.times.min(), fit.times.max()
     grid = first + np.arange(round(last - first) + 1) if fit.model.discrete else np.linspace(first, last, 300)
     order, marks, residuals = np.argsort(fit.times, kind="stable"), [], []
-    for index, (name, label) in enumerate(names.items()):
-        colour, observed = _colour(index), fit.observed[name]
+    for name, label in names.items():
+        index, observed = list(fit.observed).index(name), fit.observed[name]
+        colour = _colour(index)
         if fit.method == "one-step":
             predicted = order[np.isfinite(fit.fitted[name][order])]
             marks.append(line(fit.times[predicted], fit.fitted[name][predicted], colour=colour, width=1.5))

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from pestdyn.figures.figure import Figure
 
 MAX_PANELS = 48
-_WIDTH = 90
+# As much as the site shows without scrolling sideways.
+_WIDTH = 80
 
 
 @dataclass(frozen=True, eq=False)

@@ -225,6 +225,14 @@ def _sampling_bias(squares: Squares, rows: Record, column: int, misfit: float) -
     return float(error * len(means) / len(counts) * math.sqrt(len(means) / (spread * misfit)))
 
 
+def _begins_late(squares: Squares, column: int) -> bool:
+    """Whether a series opens with zeros, though the model was not told to start it at zero."""
+    record = squares.record
+    first = record.counts[record.times == 0, column]
+    is_expected = not squares.one_step and squares.fixed.get(record.formulas[column]) == 0
+    return bool((first == 0).any() and not np.nansum(first) and not is_expected)
+
+
 def cautions(
     squares: Squares, rows: Record, names: list[str], goodness: dict[str, dict[str, float]]
 ) -> list[str]:
@@ -249,7 +257,7 @@ def cautions(
             found.append(tr(MESSAGES["rough"], name=name, share=share))
         if (zeros := np.mean(squares.record.counts[squares.used[:, column], column] == 0)) >= 0.25:
             found.append(tr(MESSAGES["empty"], name=name, share=zeros))
-        elif squares.scale != "linear" and not np.nansum(rows.counts[rows.times == 0, column]) and zeros:
+        elif squares.scale != "linear" and _begins_late(squares, column):
             found.append(tr(MESSAGES["late"], name=name))
         if squares.one_step and _sampling_bias(squares, rows, column, scores["mean_square_error"]) > 1:
             found.append(tr(MESSAGES["few"], name=name))
